@@ -3,7 +3,7 @@ import { createServer } from 'node:net';
 import { openDatabase } from '@sqlgen/drivers';
 import { generate, pull } from 'sqlgen/codegen';
 import { describe, expect, test } from 'vitest';
-import { readCatalog } from '../../packages/codegen/src/engines/read-catalog.js';
+import { readCatalog } from '../../packages/codegen/src/catalog/read-catalog.js';
 import { createTestDatabase, engines, urlWith } from '../support/engines.js';
 import { GOLDEN } from './golden-cases.js';
 import { contents, read, SHOP, spawnSqlgen, sqlgen, sqlite, strictErrors, workspace, write } from './workspace.js';

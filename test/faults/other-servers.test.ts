@@ -1,6 +1,6 @@
 import { openDatabase } from '@sqlgen/drivers';
 import { describe, expect, it } from 'vitest';
-import { readDatabase } from '../../packages/codegen/src/engines/read-catalog.js';
+import { readDatabase } from '../../packages/codegen/src/catalog/read-catalog.js';
 import { BANK, connectBank } from '../drivers/databases.js';
 import { isMysql } from '../drivers/executors.js';
 import { createTestDatabase, engines } from '../support/engines.js';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { type DynamicSchema, defineSchema, type SchemaDescriptor, SqlgenError } from '@sqlgen/core';
+import { readDatabase } from '../catalog/read-catalog.js';
 import type { Connection, SchemaOptions } from '../config/config.js';
 import { validateSchemaOptions } from '../config/validate.js';
-import { readDatabase } from '../engines/read-catalog.js';
 import { buildSnapshot } from '../snapshot/build-snapshot.js';
 import { definitionOf } from '../snapshot/snapshot.js';
 

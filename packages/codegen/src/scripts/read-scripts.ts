@@ -3,11 +3,11 @@
 import { type DialectName, SqlgenError } from '@sqlgen/core';
 import { engineOfUrl, openDatabase } from '@sqlgen/drivers';
 import { startDatabase } from 'sqlgen/testing';
+import { readDatabase } from '../catalog/read-catalog.js';
 import type { Settings } from '../config/settings.js';
 import type { Catalog } from '../engines/catalog.js';
 import { mysqlScripts } from '../engines/mysql/scripts.js';
 import { postgresScripts } from '../engines/postgres/scripts.js';
-import { readDatabase } from '../engines/read-catalog.js';
 import type { ScriptDialect, ScriptSession, ScriptStatement } from '../engines/script-dialect.js';
 import { sqliteScripts } from '../engines/sqlite/scripts.js';
 import { shownPath } from '../files/read-text.js';

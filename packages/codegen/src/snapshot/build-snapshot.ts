@@ -1,7 +1,7 @@
 import { FORMAT, featuresOf, SqlgenError, type ValueType } from '@sqlgen/core';
+import { engines } from '../catalog/read-catalog.js';
 import type { SchemaOptions } from '../config/config.js';
 import type { Catalog } from '../engines/catalog.js';
-import { engines } from '../engines/read-catalog.js';
 import { checkConditions } from './check-conditions.js';
 import { configureRelations } from './configured-relations.js';
 import { type DraftColumn, type DraftTable, listed } from './draft.js';

@@ -1,10 +1,10 @@
 import type { DialectName, Executor } from '@sqlgen/core';
 import { openDatabase } from '@sqlgen/drivers';
 import type { Connection } from '../config/config.js';
-import type { Ask, Catalog, CatalogRow, Engine } from './catalog.js';
-import { mariadb, mysql } from './mysql/read-tables.js';
-import { postgres } from './postgres/read-tables.js';
-import { sqlite } from './sqlite/read-tables.js';
+import type { Ask, Catalog, CatalogRow, Engine } from '../engines/catalog.js';
+import { mariadb, mysql } from '../engines/mysql/read-tables.js';
+import { postgres } from '../engines/postgres/read-tables.js';
+import { sqlite } from '../engines/sqlite/read-tables.js';
 
 export const engines: Record<DialectName, Engine> = { mysql, mariadb, postgres, sqlite };
 
