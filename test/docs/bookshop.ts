@@ -13,8 +13,8 @@ const onServer = ({ mode, ...column }: SnapshotColumn): SnapshotColumn => column
 
 const FULL_TEXT_KEYS: Record<string, string[][]> = { books: [['title']], reviews: [['body']] };
 
-/** What a sample finds beside itself: the bookshop's generated schema under `dialect`, and a `db` on it. */
-export async function bookshopFiles(dialect: DialectName): Promise<Record<string, string>> {
+/** The bookshop's generated schema under `dialect`. */
+export function bookshopSchema(dialect: DialectName): Promise<string> {
   const pulled = parseSnapshot(
     readFileSync(new URL('../../examples/bookshop/db/schema.json', import.meta.url), 'utf8'),
     'schema.json',
@@ -24,8 +24,13 @@ export async function bookshopFiles(dialect: DialectName): Promise<Record<string
     columns: dialect === 'sqlite' ? table.columns : table.columns.map(onServer),
     fullTextKeys: ENTRIES[dialect] === 'mysql' ? FULL_TEXT_KEYS[table.name] : undefined,
   }));
+  return emitSchema({ ...pulled, dialect, features: featuresOf(dialect, NEWEST_VERSION), tables });
+}
+
+/** What a sample finds beside itself: a generated schema, and a `db` on it. */
+export async function bookshopFiles(dialect: DialectName, schemaOf = bookshopSchema): Promise<Record<string, string>> {
   return {
-    'db/schema.ts': await emitSchema({ ...pulled, dialect, features: featuresOf(dialect, NEWEST_VERSION), tables }),
+    'db/schema.ts': await schemaOf(dialect),
     'db.ts': `import { connect } from 'sqlgen/${ENTRIES[dialect]}';
 import { schema } from './db/schema.js';
 export const db = connect(schema, '');`,

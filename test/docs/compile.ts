@@ -2,22 +2,25 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
-import { bookshopFiles } from './bookshop.js';
+import { bookshopFiles, bookshopSchema } from './bookshop.js';
 import type { Sample } from './samples.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-const DECLARES_DB = /^(export |declare |await )*(const|let|using) db\b|^import \{[^}]*\bdb\b[^}]*\}/m;
+export const DECLARES_DB = /^(export |declare |await )*(const|let|using) db\b|^import \{[^}]*\bdb\b[^}]*\}/m;
 
 /** Compiles the samples, each as a module of its own, in one program. Gives each one's errors as `file:line: message`. */
-export async function compileSamples(samples: readonly Sample[]): Promise<Map<Sample, string[]>> {
+export async function compileSamples(
+  samples: readonly Sample[],
+  schemaOf = bookshopSchema,
+): Promise<Map<Sample, string[]>> {
   // Inside test/, so that a sample may import a driver or vitest.
   mkdirSync(join(ROOT, 'test/.tmp'), { recursive: true });
   const folder = mkdtempSync(join(ROOT, 'test/.tmp/docs-'));
   try {
     for (const dialect of new Set(samples.map((sample) => sample.dialect))) {
       mkdirSync(join(folder, dialect, 'db'), { recursive: true });
-      for (const [path, text] of Object.entries(await bookshopFiles(dialect)))
+      for (const [path, text] of Object.entries(await bookshopFiles(dialect, schemaOf)))
         writeFileSync(join(folder, dialect, path), text);
     }
     const paths = samples.map(({ code, dialect }, index) => {

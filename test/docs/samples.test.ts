@@ -1,23 +1,12 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { compileSamples, ROOT } from './compile.js';
-import { jsDocSamples, markdownSamples, type Sample } from './samples.js';
+import { jsDocSamples, markdownSamples, pagesOf, projectSamples, type Sample } from './samples.js';
 
 const read = (file: string) => readFileSync(join(ROOT, file), 'utf8');
-const filesIn = (folder: string, ending: string) =>
-  readdirSync(join(ROOT, folder), { recursive: true, encoding: 'utf8' })
-    .filter((file) => file.endsWith(ending))
-    .map((file) => join(folder, file));
-
-const pages = ['README.md', 'CONTRIBUTING.md', ...filesIn('docs', '.md')].filter((file) =>
-  existsSync(join(ROOT, file)),
-);
-const sources = ['core', 'drivers', 'codegen'].flatMap((name) => filesIn(`packages/${name}/src`, '.ts'));
-const samples = [
-  ...pages.flatMap((file) => markdownSamples(file, read(file))),
-  ...sources.flatMap((file) => jsDocSamples(file, read(file))),
-];
+const pages = pagesOf(ROOT);
+const samples = projectSamples(ROOT);
 
 const fence = (code: string, tag = '') => `\`\`\`ts${tag}\n${code}\n\`\`\``;
 const controls = {

@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { DialectName } from 'sqlgen';
 
 export interface Sample {
@@ -37,4 +39,21 @@ export function jsDocSamples(file: string, source: string): Sample[] {
       },
     );
   });
+}
+
+const filesIn = (root: string, folder: string, ending: string) =>
+  readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith(ending))
+    .map((file) => join(folder, file));
+
+export const pagesOf = (root: string) => ['README.md', 'CONTRIBUTING.md', ...filesIn(root, 'docs', '.md')];
+
+/** Every sample of the docs and of the sources' JSDoc. */
+export function projectSamples(root: string): Sample[] {
+  const read = (file: string) => readFileSync(join(root, file), 'utf8');
+  const sources = readdirSync(join(root, 'packages')).flatMap((name) => filesIn(root, `packages/${name}/src`, '.ts'));
+  return [
+    ...pagesOf(root).flatMap((file) => markdownSamples(file, read(file))),
+    ...sources.flatMap((file) => jsDocSamples(file, read(file))),
+  ];
 }

@@ -1,0 +1,1 @@
+alter table tools add column notes text comment 'What a borrower should know';
