@@ -1,6 +1,7 @@
 // Starts a server as an ordinary user, prints where it is, and never stops it. Ends when its input does.
-import type { ServerDialect } from '../../packages/drivers/src/testing/database.js';
+
 import { startLocalServer } from '../../packages/drivers/src/testing/local/server.js';
+import type { ServerDialect } from '../../packages/drivers/src/testing/throwaway/database.js';
 
 if (process.getuid?.() === 0) {
   process.chdir('/');

@@ -1,2 +1,2 @@
-export type { StartOptions, ThrowawayDatabase } from './database.js';
 export { startDatabase } from './start-database.js';
+export type { StartOptions, ThrowawayDatabase } from './throwaway/database.js';

@@ -1,10 +1,10 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type DialectName, SqlgenError } from '@sqlgen/core';
-import { MissingEngineError, type StartOptions, type ThrowawayDatabase, throwaway } from './database.js';
 import { findDocker, startContainer } from './docker/container.js';
 import { createScratch } from './local/scratch.js';
 import { startLocalServer } from './local/server.js';
+import { MissingEngineError, type StartOptions, type ThrowawayDatabase, throwaway } from './throwaway/database.js';
 
 const DIALECTS = ['mysql', 'mariadb', 'postgres', 'sqlite'];
 const RUNTIMES = ['auto', 'docker', 'local'];

@@ -6,7 +6,7 @@ import {
   type StartOptions,
   type ThrowawayDatabase,
   throwaway,
-} from '../database.js';
+} from '../throwaway/database.js';
 import { IMAGES } from './images.js';
 
 type Testcontainers = typeof import('testcontainers');

@@ -1,6 +1,6 @@
-import type { ServerDialect } from '../database.js';
 import { FAST_INNODB, WITHOUT_TLS } from '../local/mysql.js';
 import { FAST_POSTGRES } from '../local/postgres.js';
+import type { ServerDialect } from '../throwaway/database.js';
 
 /** How to run one engine from its official image. */
 export interface Image {

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { MissingEngineError } from '../database.js';
+import { MissingEngineError } from '../throwaway/database.js';
 import type { Recipe, Site } from './recipe.js';
 
 const SUFFIX = process.platform === 'win32' ? '.exe' : '';

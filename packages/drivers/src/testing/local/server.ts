@@ -11,7 +11,7 @@ import {
   type StartOptions,
   type ThrowawayDatabase,
   throwaway,
-} from '../database.js';
+} from '../throwaway/database.js';
 import { findServer } from './binaries.js';
 import { mariadb, mysql } from './mysql.js';
 import { postgres } from './postgres.js';
