@@ -1,6 +1,6 @@
 import { offline, QueryBuildError, ValueError } from 'sqlgen';
 import { describe, expect, test } from 'vitest';
-import { MAX_SHAPES, type Shape } from '../../packages/core/src/select/shape-cache.js';
+import { MAX_SHAPES, type Shape } from '../../packages/core/src/reads/query-cache.js';
 import { schema } from './fixture/db/schema.js';
 import { ids, offices } from './fixture/open.js';
 import { seeded } from './fixture/random.js';

@@ -1,28 +1,28 @@
 /** The database object at run time. `database.ts` describes it for the compiler. */
 
-import { condition, TableCondition } from '../conditions/condition.js';
-import type { Command } from '../ddl/command.js';
+import type { SqlOptions } from '../compile/plan.js';
 import type { Dialect } from '../dialects/dialect.js';
-import { refuse } from '../errors/unknown-name.js';
+import { refuse } from '../errors/refuse.js';
 import type { Executor, OpenTransaction, RunOptions, TransactionOptions } from '../execution/executor.js';
-import { expressionBuilder } from '../functions/expression-builder.js';
-import { standardSchema, validate } from '../guard/standard-schema.js';
-import { Hooks } from '../hooks/hooks.js';
+import { condition, TableCondition } from '../language/condition.js';
+import { type Ctes, checkedName, cte, recursiveCte } from '../language/ctes.js';
+import { expressionBuilder } from '../language/expression-builder.js';
+import { from } from '../language/joins.js';
+import { Catalog } from '../model/catalog.js';
+import type { Context, Session } from '../model/context.js';
+import { Hooks } from '../model/hooks.js';
 import { Piece } from '../pieces/piece.js';
-import { Catalog } from '../schema/catalog.js';
+import { Shapes, unshared } from '../reads/query-cache.js';
+import { SelectBuilder, selectFrom } from '../reads/select-builder.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
 import type { SchemaShape } from '../schema/shape.js';
-import { type Ctes, checkedName, cte, recursiveCte } from '../select/ctes.js';
-import { from } from '../select/joins.js';
-import { SelectBuilder, selectFrom } from '../select/select-builder.js';
-import { Shapes, unshared } from '../select/shape-cache.js';
 import { Codecs } from '../values/codecs.js';
+import { standardSchema, validate } from '../values/standard-schema.js';
 import { changeOf } from '../writes/change-builder.js';
-import { InsertBuilder, insertScope } from '../writes/insert-builder.js';
-import { findOrInsert, merge } from '../writes/merge.js';
-import type { Context, Session } from './context.js';
+import { InsertBuilder, insertScope } from '../writes/inserting/insert-builder.js';
+import { findOrInsert, merge } from '../writes/inserting/merge.js';
+import type { Command } from './command.js';
 import type { Database, DatabaseOptions } from './database.js';
-import type { SqlOptions } from './plan.js';
 import { planRaw, queryRaw, runRaw } from './raw.js';
 
 /** Where queries start: a database, or what `with` gives. */

@@ -1,26 +1,26 @@
 /** The database object, as users see it. `create-database.ts` carries it out. */
 
-import type { ConditionArg, ConditionUses, TableCondition } from '../conditions/condition-types.js';
-import type { Command } from '../ddl/command.js';
 import type { Action, RunOptions, TransactionOptions } from '../execution/executor.js';
-import type { Needs, Notes } from '../expressions/expr.js';
-import type { StandardSchema } from '../guard/standard-schema.js';
-import type { AfterEvent, BeforeEvent, Hook } from '../hooks/hook-types.js';
-import type { Last, ScopeOfTable, Thing } from '../names/reference.js';
-import type { Sql } from '../pieces/tag.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
-import type { Row, TableOf, UpdateOf } from '../schema/rows.js';
 import type { DynamicSchema, SchemaShape } from '../schema/shape.js';
-import type { CompiledSql, Named } from '../select/ending-types.js';
-import type { ScopeOfSource, SourceOf } from '../select/join-types.js';
-import type { Reader } from '../select/set-operation-types.js';
+import type { AnyTable } from '../typing/any-table.js';
+import type { Delete, Update } from '../typing/change.js';
+import type { ConditionArg, ConditionUses, TableCondition } from '../typing/conditions.js';
+import type { CompiledSql, Named } from '../typing/endings.js';
+import type { Needs, Notes } from '../typing/expr.js';
+import type { AfterEvent, BeforeEvent, Hook } from '../typing/hooks.js';
+import type { EmptyInsert } from '../typing/insert.js';
+import type { ScopeOfSource, SourceOf } from '../typing/joins.js';
+import type { OneRow } from '../typing/merge.js';
+import type { Last, ScopeOfTable, Thing } from '../typing/references.js';
+import type { Row, TableOf, UpdateOf } from '../typing/rows.js';
+import type { Reader } from '../typing/set-operations.js';
+import type { WriteResult } from '../typing/write-endings.js';
+import type { WritableName } from '../typing/write-values.js';
 import type { Codec, CodecShape } from '../values/codec.js';
-import type { Delete, Update } from '../writes/change.js';
-import type { WriteResult } from '../writes/ending-types.js';
-import type { EmptyInsert } from '../writes/insert.js';
-import type { OneRow } from '../writes/merge-types.js';
-import type { WritableName } from '../writes/value-types.js';
-import type { AnyTable } from './any-table.js';
+import type { StandardSchema } from '../values/standard-schema.js';
+import type { Command } from './command.js';
+import type { Sql } from './tag.js';
 
 /** What both `connect` and `offline` take. */
 export interface DatabaseOptions {

@@ -1,15 +1,15 @@
 /** Statements of the user's own SQL. Hooks and guards cannot see into them. */
 
+import { cellOf, decoderOf } from '../compile/outputs.js';
+import { Plan } from '../compile/plan.js';
 import { ValueError } from '../errors/errors.js';
-import { refuse, shown } from '../errors/unknown-name.js';
+import { refuse, shown } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
-import { Expression } from '../expressions/expression.js';
-import { Sql } from '../pieces/sql.js';
+import type { Context, Session } from '../model/context.js';
+import { Expression } from '../model/expression.js';
+import { Sql } from '../model/raw-sql.js';
 import { Writer } from '../pieces/writer.js';
-import { cellOf, decoderOf } from '../select/outputs.js';
 import { type Codec, codecsOf } from '../values/codec.js';
-import type { Context, Session } from './context.js';
-import { Plan } from './plan.js';
 
 export function planRaw(context: Context, piece: unknown, named?: boolean): Plan {
   if (!(piece instanceof Sql)) refuse(`${shown(piece)} is no piece. Write SQL with the sql tag, or with sql.text.`);

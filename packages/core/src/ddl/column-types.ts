@@ -1,4 +1,4 @@
-import { oneOf, refuse, shown, wholeNumber } from '../errors/unknown-name.js';
+import { oneOf, refuse, shown, wholeNumber } from '../errors/refuse.js';
 import { enumMembers } from '../guard/field.js';
 import type { DialectName } from '../schema/definition.js';
 import { isPlainObject, type JsonValue, type jsonNull } from '../values/json.js';

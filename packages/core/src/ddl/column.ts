@@ -1,7 +1,7 @@
+import type { Sql } from '../database/tag.js';
 import { ValueError } from '../errors/errors.js';
-import { refuse, shown } from '../errors/unknown-name.js';
+import { refuse, shown } from '../errors/refuse.js';
 import { Piece } from '../pieces/piece.js';
-import type { Sql } from '../pieces/tag.js';
 import { problemWith } from '../values/accept.js';
 import type { ColumnSpec, TableRef, TableSpec } from './definition.js';
 import { type ForeignKeyOptions, foreignKeySpec, indexSpec, type KnownTable, withPrimaryKey } from './keys.js';

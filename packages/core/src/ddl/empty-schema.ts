@@ -1,4 +1,4 @@
-import { oneOf } from '../errors/unknown-name.js';
+import { oneOf } from '../errors/refuse.js';
 import { defineSchema, type SchemaDescriptor } from '../schema/define-schema.js';
 import { type DialectName, FORMAT } from '../schema/definition.js';
 

@@ -1,11 +1,11 @@
 /** From what users pass for tables and keys to their definitions. */
 
-import { oneOf, refuse, shown, unknownName, wholeNumber } from '../errors/unknown-name.js';
+import type { Sql } from '../database/tag.js';
+import { oneOf, refuse, shown, unknownName, wholeNumber } from '../errors/refuse.js';
 import { Piece } from '../pieces/piece.js';
-import type { Sql } from '../pieces/tag.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
-import type { ColumnName } from '../schema/rows.js';
 import type { SchemaShape } from '../schema/shape.js';
+import type { ColumnName } from '../typing/rows.js';
 import type {
   CheckSpec,
   ForeignKeySpec,

@@ -1,4 +1,4 @@
-import { refuse, shown } from '../errors/unknown-name.js';
+import { refuse, shown } from '../errors/refuse.js';
 import { toUtf8 } from '../values/bytes.js';
 
 /** PostgreSQL's limit is the lowest of the engines', and it cuts a longer name in silence. */

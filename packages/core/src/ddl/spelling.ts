@@ -1,6 +1,6 @@
-import type { Context } from '../database/context.js';
 import type { Dialect } from '../dialects/dialect.js';
-import { refuse, shown } from '../errors/unknown-name.js';
+import { refuse, shown } from '../errors/refuse.js';
+import type { Context } from '../model/context.js';
 import type { Chunk } from '../pieces/assembly.js';
 import { Value } from '../pieces/bound.js';
 import type { Piece } from '../pieces/piece.js';

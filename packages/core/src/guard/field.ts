@@ -1,6 +1,5 @@
-import { oneOf, refuse } from '../errors/unknown-name.js';
+import { oneOf, refuse } from '../errors/refuse.js';
 import { isPlainObject } from '../values/json.js';
-import { type Casts, casts, type Types, types } from './casts.js';
 import {
   andThen,
   type InputOf,
@@ -10,7 +9,8 @@ import {
   Problem,
   type StandardSchema,
   standardSchema,
-} from './standard-schema.js';
+} from '../values/standard-schema.js';
+import { type Casts, casts, type Types, types } from './casts.js';
 
 /** Any value but `undefined`, which stands for a field that was left out. */
 type Given = NonNullable<unknown> | null;

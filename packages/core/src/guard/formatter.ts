@@ -1,7 +1,6 @@
-import { refuse, shown, unknownName } from '../errors/unknown-name.js';
-import type { Flat } from '../schema/rows.js';
+import { refuse, shown, unknownName } from '../errors/refuse.js';
+import type { Flat } from '../typing/rows.js';
 import { isPlainObject } from '../values/json.js';
-import { failed } from './field.js';
 import {
   andThen,
   type InputOf,
@@ -14,7 +13,8 @@ import {
   standardSchema,
   type ValidateOptions,
   validate,
-} from './standard-schema.js';
+} from '../values/standard-schema.js';
+import { failed } from './field.js';
 
 type Fields = Readonly<Record<string, StandardSchema>>;
 

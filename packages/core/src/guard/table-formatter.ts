@@ -1,14 +1,14 @@
 /** Formatters that are derived from a table's own columns. */
 
-import { refuse, unknownName } from '../errors/unknown-name.js';
+import { refuse, unknownName } from '../errors/refuse.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
 import type { ColumnDefinition } from '../schema/definition.js';
-import type { InsertRow, UpdateRow } from '../schema/rows.js';
 import type { SchemaShape } from '../schema/shape.js';
+import type { InsertRow, UpdateRow } from '../typing/rows.js';
 import { checkFor } from '../values/accept.js';
+import type { StandardSchema } from '../values/standard-schema.js';
 import { failed } from './field.js';
 import { FieldSet, FORBIDDEN_KEY, type Formatter } from './formatter.js';
-import type { StandardSchema } from './standard-schema.js';
 
 function columnField(column: ColumnDefinition, required: boolean): StandardSchema {
   const check = checkFor(column, true);

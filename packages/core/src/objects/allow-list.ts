@@ -3,10 +3,10 @@
  * check of its own, and what is hidden is refused in the same words as what does not exist.
  */
 
-import { operators } from '../conditions/compare.js';
-import type { Context } from '../database/context.js';
-import { refuse, shown } from '../errors/unknown-name.js';
-import { Catalog } from '../schema/catalog.js';
+import { refuse, shown } from '../errors/refuse.js';
+import { operators } from '../language/compare.js';
+import { Catalog } from '../model/catalog.js';
+import type { Context } from '../model/context.js';
 import type { RelationDefinition, TableDefinition } from '../schema/definition.js';
 import { isPlainObject } from '../values/json.js';
 

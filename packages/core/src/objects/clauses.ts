@@ -1,8 +1,8 @@
 /** The clauses of an object, each as calls of a builder's methods. */
 
-import { operators } from '../conditions/compare.js';
-import type { Expression } from '../expressions/expression.js';
-import { splitAlias } from '../names/resolve.js';
+import { operators } from '../language/compare.js';
+import type { Expression } from '../model/expression.js';
+import { splitAlias } from '../model/resolve.js';
 import { isPlainObject } from '../values/json.js';
 import { revived } from './json-values.js';
 import { checkedName, type Expressions, expressionOf, Names, type Term } from './names.js';

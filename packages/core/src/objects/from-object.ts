@@ -1,16 +1,16 @@
 /** The four calls. The program picks the kind of statement by the one that it calls, so an object never can. */
 
 import type { Database } from '../database/database.js';
-import type { Joined, Scope } from '../names/reference.js';
-import type { StoredTable } from '../schema/catalog.js';
+import type { StoredTable } from '../model/catalog.js';
+import type { SelectBuilder } from '../reads/select-builder.js';
 import type { DynamicSchema, DynamicTable, SchemaShape } from '../schema/shape.js';
-import type { Select } from '../select/select.js';
-import type { SelectBuilder } from '../select/select-builder.js';
-import type { Output } from '../select/shapes.js';
-import type { Delete, Update } from '../writes/change.js';
+import type { Delete, Update } from '../typing/change.js';
+import type { Insert } from '../typing/insert.js';
+import type { Output } from '../typing/outputs.js';
+import type { Joined, Scope } from '../typing/references.js';
+import type { Select } from '../typing/select.js';
 import type { ChangeBuilder } from '../writes/change-builder.js';
-import type { Insert } from '../writes/insert.js';
-import type { InsertBuilder } from '../writes/insert-builder.js';
+import type { InsertBuilder } from '../writes/inserting/insert-builder.js';
 import { Clauses } from './clauses.js';
 import type { ObjectOptions, WriteObjectOptions } from './object-types.js';
 import type { Part } from './part.js';

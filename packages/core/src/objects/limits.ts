@@ -1,6 +1,6 @@
 /** How much an object may hold, and the first pass over it. */
 
-import { oneOf, refuse, wholeNumber } from '../errors/unknown-name.js';
+import { oneOf, refuse, wholeNumber } from '../errors/refuse.js';
 import { isPlainObject, jsonNull } from '../values/json.js';
 import type { ObjectLimits } from './object-types.js';
 import { Part } from './part.js';

@@ -1,8 +1,9 @@
 /** Resolves an object's names among those that it may use, and spells them so that the whole schema reads them alike. */
 
-import type { Context } from '../database/context.js';
-import { shown } from '../errors/unknown-name.js';
-import type { Expression } from '../expressions/expression.js';
+import { shown } from '../errors/refuse.js';
+import type { Table } from '../model/catalog.js';
+import type { Context } from '../model/context.js';
+import type { Expression } from '../model/expression.js';
 import {
   isToMany,
   lastSegment,
@@ -13,9 +14,8 @@ import {
   splitAlias,
   tryResolve,
   tryResolveRelation,
-} from '../names/resolve.js';
-import { placeOf, rootOf, type Scope, Source, scopeOf, withPlace } from '../names/scope.js';
-import type { Table } from '../schema/catalog.js';
+} from '../model/resolve.js';
+import { placeOf, rootOf, type Scope, Source, scopeOf, withPlace } from '../model/scope.js';
 import type { ValueType } from '../schema/definition.js';
 import type { Limits } from './limits.js';
 import type { Part } from './part.js';

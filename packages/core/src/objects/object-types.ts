@@ -1,7 +1,7 @@
 /** Queries as plain objects, as users see them. The calls take `unknown`, so these types are for `satisfies`. */
 
-import type { ColumnName } from '../schema/rows.js';
 import type { SchemaShape } from '../schema/shape.js';
+import type { ColumnName } from '../typing/rows.js';
 
 /** All its entries must hold. A key is a reference, with an operator after it unless that is `=`. */
 export interface FilterObject {

@@ -1,6 +1,6 @@
 import { QueryBuildError, ValueError } from '../errors/errors.js';
-import { InputError, Problem } from '../guard/standard-schema.js';
 import { isPlainObject } from '../values/json.js';
+import { InputError, Problem } from '../values/standard-schema.js';
 
 /** A value inside a query object, which knows its place, so that every refusal can name it. */
 export class Part {

@@ -1,7 +1,7 @@
 /** The start of every call: its options, and the object measured against them. */
 
-import type { Context, Session } from '../database/context.js';
-import { oneOf, refuse } from '../errors/unknown-name.js';
+import { oneOf, refuse } from '../errors/refuse.js';
+import type { Context, Session } from '../model/context.js';
 import { isPlainObject } from '../values/json.js';
 import { narrowed } from './allow-list.js';
 import { type Limits, limitsOf, measured } from './limits.js';

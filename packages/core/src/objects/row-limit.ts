@@ -1,5 +1,5 @@
 import type { RunOptions } from '../execution/executor.js';
-import { SelectBuilder } from '../select/select-builder.js';
+import { SelectBuilder } from '../reads/select-builder.js';
 import { Part } from './part.js';
 
 async function allWithin(builder: SelectBuilder, max: number, options: RunOptions | undefined): Promise<unknown> {

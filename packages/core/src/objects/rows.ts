@@ -1,6 +1,6 @@
 /** The table that an object writes, and its `values`. */
 
-import { columnOf, type StoredTable } from '../schema/catalog.js';
+import { columnOf, type StoredTable } from '../model/catalog.js';
 import { problemWith } from '../values/accept.js';
 import type { Row } from '../values/row-decoder.js';
 import { revived } from './json-values.js';

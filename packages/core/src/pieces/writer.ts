@@ -1,7 +1,7 @@
-import type { Context } from '../database/context.js';
+import type { Frame } from '../compile/frame.js';
 import { QueryBuildError } from '../errors/errors.js';
-import type { Table } from '../schema/catalog.js';
-import type { Frame } from '../select/frame.js';
+import type { Table } from '../model/catalog.js';
+import type { Context } from '../model/context.js';
 import type { Chunk } from './assembly.js';
 import type { Params } from './bound.js';
 import { Names } from './names.js';

@@ -1,7 +1,7 @@
 /** The public codecs, which give a type to SQL that sqlgen cannot see into. */
 
-import { refuse } from '../errors/unknown-name.js';
-import type { Column } from '../schema/catalog.js';
+import { refuse } from '../errors/refuse.js';
+import type { Column } from '../model/catalog.js';
 import type { ValueType } from '../schema/definition.js';
 import { isPlainObject, type JsonValue } from './json.js';
 import { BIGINT, BINARY, BOOLEAN, DATE, DATETIME, DECIMAL, FLOAT, INT, JSON_VALUE, TEXT } from './value-types.js';

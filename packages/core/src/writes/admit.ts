@@ -1,12 +1,12 @@
 /** What a row goes through before it is written: its lookups, then the table's formatters. */
 
-import type { Context } from '../database/context.js';
-import { refuse } from '../errors/unknown-name.js';
-import { andThen } from '../guard/standard-schema.js';
-import { plainValues } from '../hooks/before.js';
+import { refuse } from '../errors/refuse.js';
+import { plainValues } from '../model/before-hooks.js';
+import type { StoredTable } from '../model/catalog.js';
+import type { Context } from '../model/context.js';
 import type { Params } from '../pieces/bound.js';
-import type { StoredTable } from '../schema/catalog.js';
 import type { Row } from '../values/row-decoder.js';
+import { andThen } from '../values/standard-schema.js';
 import { rowOf } from './columns.js';
 import { hasLookup, withLookups } from './parents.js';
 import { type Run, takesSeveral } from './run.js';

@@ -1,18 +1,18 @@
 /** The update and delete builders at run time. `change.ts` describes them for the compiler. */
 
-import { resultOf } from '../conditions/condition.js';
-import { and, filters, settled } from '../conditions/junction.js';
-import type { Session } from '../database/context.js';
-import type { Plan } from '../database/plan.js';
-import { oneOf, refuse, shown } from '../errors/unknown-name.js';
-import { resolve, resolveRelation } from '../names/resolve.js';
-import { rootOf, type Scope } from '../names/scope.js';
+import type { Plan } from '../compile/plan.js';
+import { oneOf, refuse, shown } from '../errors/refuse.js';
+import * as clauses from '../language/clauses.js';
+import { resultOf } from '../language/condition.js';
+import { from, join } from '../language/joins.js';
+import type { StoredColumn } from '../model/catalog.js';
+import type { Session } from '../model/context.js';
+import { and, filters, settled } from '../model/junction.js';
+import { resolve, resolveRelation } from '../model/resolve.js';
+import { rootOf, type Scope } from '../model/scope.js';
+import type { SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
-import type { StoredColumn } from '../schema/catalog.js';
 import type { RelationDefinition } from '../schema/definition.js';
-import * as clauses from '../select/clauses.js';
-import { from, join } from '../select/joins.js';
-import type { SelectState } from '../select/state.js';
 import type { Row } from '../values/row-decoder.js';
 import { admit, atOnce, formatted, isGuarded } from './admit.js';
 import { type Change, planChange, sendAll, withHooks } from './change-sql.js';

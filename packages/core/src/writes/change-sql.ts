@@ -1,20 +1,20 @@
 /** The statement of an update or a delete. */
 
-import { and, filterClause } from '../conditions/junction.js';
-import { Plan } from '../database/plan.js';
-import { refuse } from '../errors/unknown-name.js';
-import { ColumnRef, Expression, type Output } from '../expressions/expression.js';
-import { asExpression } from '../expressions/operands.js';
-import { askHooks } from '../hooks/before.js';
-import { rootOf } from '../names/scope.js';
+import { Plan } from '../compile/plan.js';
+import { withCtes } from '../compile/query.js';
+import { limitClause, orderClause } from '../compile/write-order.js';
+import { selectSql } from '../compile/write-select.js';
+import { refuse } from '../errors/refuse.js';
+import { askHooks } from '../model/before-hooks.js';
+import { type Column, columnOf, type StoredColumn, type StoredTable } from '../model/catalog.js';
+import { ColumnRef, Expression, type Output } from '../model/expression.js';
+import { and, filterClause } from '../model/junction.js';
+import { asExpression } from '../model/operands.js';
+import { rootOf } from '../model/scope.js';
+import { outputOf, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { type Fragment, list, q, Written } from '../pieces/piece.js';
 import { Writer } from '../pieces/writer.js';
-import { type Column, columnOf, type StoredColumn, type StoredTable } from '../schema/catalog.js';
-import { withCtes } from '../select/query.js';
-import { outputOf, type SelectState } from '../select/state.js';
-import { limitClause, orderClause } from '../select/write-order.js';
-import { selectSql } from '../select/write-select.js';
 import type { Row } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { assignable, cellSql, givenNames, isConstant, uniqueKeysOf, writableColumn } from './columns.js';

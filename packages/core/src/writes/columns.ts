@@ -1,14 +1,14 @@
 /** Which tables and columns can be written, and with what. */
 
-import type { Context } from '../database/context.js';
 import { ValueError } from '../errors/errors.js';
-import { refuse, shown } from '../errors/unknown-name.js';
-import { mustShareClock, Now, onClockOf } from '../expressions/clocks.js';
-import { mustMatch } from '../expressions/combine.js';
-import type { Expression } from '../expressions/expression.js';
-import { asExpression, bindAs, isAlwaysNull, Literal, nullAs } from '../expressions/operands.js';
+import { refuse, shown } from '../errors/refuse.js';
+import { columnOf, isStored, type StoredColumn, type StoredTable, type Table } from '../model/catalog.js';
+import { mustMatch } from '../model/combine.js';
+import type { Context } from '../model/context.js';
+import type { Expression } from '../model/expression.js';
+import { asExpression, bindAs, isAlwaysNull, Literal, nullAs } from '../model/operands.js';
+import { mustShareClock, Now, onClockOf } from '../model/time-zones.js';
 import type { Fragment } from '../pieces/piece.js';
-import { columnOf, isStored, type StoredColumn, type StoredTable, type Table } from '../schema/catalog.js';
 import type { Row } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { Lookup } from './lookup.js';

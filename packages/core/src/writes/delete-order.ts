@@ -1,7 +1,7 @@
 /** Puts the deletes of one write in an order that the foreign keys allow. */
 
-import type { StoredTable } from '../schema/catalog.js';
-import { stateOf } from '../select/state.js';
+import type { StoredTable } from '../model/catalog.js';
+import { stateOf } from '../model/state.js';
 import type { Row } from '../values/row-decoder.js';
 import { type Change, keyOf } from './change-sql.js';
 import { readKeys, textOf, withKeys } from './keyed-rows.js';

@@ -1,14 +1,14 @@
 /** The endings that all writes share. */
 
-import { need, type Session } from '../database/context.js';
-import type { Plan, SqlOptions } from '../database/plan.js';
-import { refuse } from '../errors/unknown-name.js';
+import type { Plan, SqlOptions } from '../compile/plan.js';
+import { refuse } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
-import type { Output } from '../expressions/expression.js';
-import type { Scope } from '../names/scope.js';
+import { need, type Session } from '../model/context.js';
+import type { Output } from '../model/expression.js';
+import type { Scope } from '../model/scope.js';
 import type { Params } from '../pieces/bound.js';
-import { exactlyOne } from '../select/reader.js';
-import { when } from '../select/select-builder.js';
+import { exactlyOne } from '../reads/reader.js';
+import { when } from '../reads/select-builder.js';
 import { type Outcome, Run } from './run.js';
 import { returned, tableOf } from './target.js';
 

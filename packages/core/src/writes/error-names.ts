@@ -1,7 +1,7 @@
 /** An engine reports its own names, which a prefix or camel case sets apart from those that queries use. */
 
 import type { DatabaseError } from '../errors/errors.js';
-import type { Catalog } from '../schema/catalog.js';
+import type { Catalog } from '../model/catalog.js';
 
 export function withQueryNames(error: DatabaseError, catalog: Catalog, written = ''): DatabaseError {
   const { tables } = catalog.schema;

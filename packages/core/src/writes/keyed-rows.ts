@@ -1,13 +1,13 @@
 /** Rows that are named by their keys, between the statements of one write. */
 
-import { compare, tupleIn } from '../conditions/compare.js';
-import { and } from '../conditions/junction.js';
-import { Expression } from '../expressions/expression.js';
-import { rootOf, type Scope } from '../names/scope.js';
-import { refTo } from '../paths/link.js';
-import { columnOf, type StoredTable } from '../schema/catalog.js';
+import { compare, tupleIn } from '../language/compare.js';
+import { columnOf, type StoredTable } from '../model/catalog.js';
+import { Expression } from '../model/expression.js';
+import { and } from '../model/junction.js';
+import { refTo } from '../model/link.js';
+import { rootOf, type Scope } from '../model/scope.js';
+import { outputOf, type SelectState } from '../model/state.js';
 import type { ValueType } from '../schema/definition.js';
-import { outputOf, type SelectState } from '../select/state.js';
 import { toHex } from '../values/bytes.js';
 import type { Row } from '../values/row-decoder.js';
 import { exactly } from '../values/value-types.js';

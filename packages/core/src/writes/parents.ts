@@ -1,19 +1,19 @@
 /** Turns lookups into keys: by a subquery where the write can stay one statement, and otherwise by a read. */
 
-import { compare } from '../conditions/compare.js';
-import { and, filters } from '../conditions/junction.js';
-import type { Context } from '../database/context.js';
-import { refuse } from '../errors/unknown-name.js';
-import { Expression } from '../expressions/expression.js';
-import { rootOf } from '../names/scope.js';
-import { extraCondition, refTo } from '../paths/link.js';
+import { Query } from '../compile/query.js';
+import { refuse } from '../errors/refuse.js';
+import { compare } from '../language/compare.js';
+import { from } from '../language/joins.js';
+import { columnOf, type StoredTable } from '../model/catalog.js';
+import type { Context } from '../model/context.js';
+import { Expression } from '../model/expression.js';
+import { and, filters } from '../model/junction.js';
+import { extraCondition, refTo } from '../model/link.js';
+import { rootOf } from '../model/scope.js';
+import { outputOf, type SelectState } from '../model/state.js';
 import { q } from '../pieces/piece.js';
-import { columnOf, type StoredTable } from '../schema/catalog.js';
+import { exactlyOne } from '../reads/reader.js';
 import type { RelationDefinition } from '../schema/definition.js';
-import { from } from '../select/joins.js';
-import { Query } from '../select/query.js';
-import { exactlyOne } from '../select/reader.js';
-import { outputOf, type SelectState } from '../select/state.js';
 import { isPlainObject } from '../values/json.js';
 import type { Row } from '../values/row-decoder.js';
 import { BOOLEAN } from '../values/value-types.js';

@@ -3,15 +3,15 @@
  * first write, since a write could change which rows the filter or a relation picks.
  */
 
-import { and } from '../conditions/junction.js';
-import { refuse } from '../errors/unknown-name.js';
-import { asExpression } from '../expressions/operands.js';
-import { type Place, rootOf, type Scope } from '../names/scope.js';
-import { extraCondition, link } from '../paths/link.js';
-import { columnOf } from '../schema/catalog.js';
+import { refuse } from '../errors/refuse.js';
+import { from } from '../language/joins.js';
+import { columnOf } from '../model/catalog.js';
+import { and } from '../model/junction.js';
+import { extraCondition, link } from '../model/link.js';
+import { asExpression } from '../model/operands.js';
+import { type Place, rootOf, type Scope } from '../model/scope.js';
+import { type Join, type SelectState, stateOf } from '../model/state.js';
 import type { RelationDefinition } from '../schema/definition.js';
-import { from } from '../select/joins.js';
-import { type Join, type SelectState, stateOf } from '../select/state.js';
 import type { Row } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { admit } from './admit.js';

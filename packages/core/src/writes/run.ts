@@ -1,16 +1,16 @@
 /** What all the statements of one write share. */
 
-import { afterHooks, type Context, type Session } from '../database/context.js';
-import type { Plan } from '../database/plan.js';
+import { cellOf, decoderOf, needsExactIntegers } from '../compile/outputs.js';
+import type { Plan } from '../compile/plan.js';
 import { DatabaseError, ValueError } from '../errors/errors.js';
-import { refuse } from '../errors/unknown-name.js';
+import { refuse } from '../errors/refuse.js';
 import type { Action, Result, RunOptions } from '../execution/executor.js';
-import type { Output } from '../expressions/expression.js';
+import { afterHooks, type Context, type Session } from '../model/context.js';
+import type { Output } from '../model/expression.js';
+import type { SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
-import { cellOf, decoderOf, needsExactIntegers } from '../select/outputs.js';
-import { read } from '../select/reader.js';
-import { unshared } from '../select/shape-cache.js';
-import type { SelectState } from '../select/state.js';
+import { unshared } from '../reads/query-cache.js';
+import { read } from '../reads/reader.js';
 import type { Row } from '../values/row-decoder.js';
 import { withQueryNames } from './error-names.js';
 

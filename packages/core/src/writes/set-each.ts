@@ -1,14 +1,14 @@
 /** An update with different values for each row: a CASE over the keys, for a few hundred rows at a time. */
 
-import { and, bare } from '../conditions/junction.js';
 import { ValueError } from '../errors/errors.js';
-import { Expression } from '../expressions/expression.js';
-import { asExpression } from '../expressions/operands.js';
-import { askHooks, plainValues } from '../hooks/before.js';
-import { rootOf } from '../names/scope.js';
+import { askHooks, plainValues } from '../model/before-hooks.js';
+import type { StoredColumn } from '../model/catalog.js';
+import { Expression } from '../model/expression.js';
+import { and, bare } from '../model/junction.js';
+import { asExpression } from '../model/operands.js';
+import { rootOf } from '../model/scope.js';
 import { Value } from '../pieces/bound.js';
 import { type Fragment, q } from '../pieces/piece.js';
-import type { StoredColumn } from '../schema/catalog.js';
 import type { Row } from '../values/row-decoder.js';
 import { admit } from './admit.js';
 import { type Change, filtered } from './change-sql.js';

@@ -1,15 +1,15 @@
 /** The table that a statement writes. */
 
-import { refuse, shown } from '../errors/unknown-name.js';
-import { ColumnRef, type Output } from '../expressions/expression.js';
-import { splitAlias } from '../names/resolve.js';
-import { rootOf, type Scope } from '../names/scope.js';
+import type { Frame } from '../compile/frame.js';
+import { openFrame, sqlNamesOf } from '../compile/write-select.js';
+import { refuse, shown } from '../errors/refuse.js';
+import { columnOf, type StoredTable } from '../model/catalog.js';
+import { ColumnRef, type Output } from '../model/expression.js';
+import { splitAlias } from '../model/resolve.js';
+import { rootOf, type Scope } from '../model/scope.js';
+import { columnsAt, distinctlyNamed, outputOf } from '../model/state.js';
 import { type Fragment, list } from '../pieces/piece.js';
 import type { Writer } from '../pieces/writer.js';
-import { columnOf, type StoredTable } from '../schema/catalog.js';
-import type { Frame } from '../select/frame.js';
-import { columnsAt, distinctlyNamed, outputOf } from '../select/state.js';
-import { openFrame, sqlNamesOf } from '../select/write-select.js';
 
 export const tableOf = (scope: Scope): StoredTable => rootOf(scope).source.table as StoredTable;
 

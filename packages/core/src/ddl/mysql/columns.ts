@@ -1,4 +1,4 @@
-import { refuse, shown } from '../../errors/unknown-name.js';
+import { refuse, shown } from '../../errors/refuse.js';
 import type { ColumnSpec, TypeName } from '../definition.js';
 import { type Spelling, sized, words } from '../spelling.js';
 import { familyOf } from '../stored-column.js';

@@ -1,7 +1,7 @@
 import type { Dialect } from '../../dialects/dialect.js';
 import { mariadb, mysql } from '../../dialects/mysql/dialect.js';
 import { DatabaseError } from '../../errors/errors.js';
-import { shown } from '../../errors/unknown-name.js';
+import { shown } from '../../errors/refuse.js';
 import { toHex } from '../../values/bytes.js';
 import type { Alteration, Creation, DroppedIndex, IndexSpec, TableSpec } from '../definition.js';
 import { type Engine, type Plan, requireDefaults, send, sendAll } from '../engine.js';

@@ -1,5 +1,5 @@
 import { DatabaseError } from '../../errors/errors.js';
-import { shown } from '../../errors/unknown-name.js';
+import { shown } from '../../errors/refuse.js';
 import type { Executor } from '../../execution/executor.js';
 import type { Alteration, ColumnSpec, DroppedIndex, TableSpec } from '../definition.js';
 import { type Plan, requireDefaults, send, sendAll } from '../engine.js';

@@ -1,4 +1,4 @@
-import { shown } from '../../errors/unknown-name.js';
+import { shown } from '../../errors/refuse.js';
 import type { ColumnSpec, TypeName } from '../definition.js';
 import { type Spelling, sized, words } from '../spelling.js';
 import { rangeOf } from '../value-type.js';

@@ -1,7 +1,7 @@
 /** The changes to a table's text that need a rebuild. */
 
 import { DatabaseError } from '../../errors/errors.js';
-import { refuse, shown } from '../../errors/unknown-name.js';
+import { refuse, shown } from '../../errors/refuse.js';
 import type { Alteration, ColumnSpec, DroppedIndex, KeyRef, TableSpec } from '../definition.js';
 import type { Spelling } from '../spelling.js';
 import { missing } from './catalog.js';

@@ -1,6 +1,6 @@
 import { sqlite } from '../../dialects/sqlite/dialect.js';
 import { DatabaseError } from '../../errors/errors.js';
-import { shown } from '../../errors/unknown-name.js';
+import { shown } from '../../errors/refuse.js';
 import type { Executor } from '../../execution/executor.js';
 import { toHex } from '../../values/bytes.js';
 import type { Creation, TableRef } from '../definition.js';

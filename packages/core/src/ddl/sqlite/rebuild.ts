@@ -1,4 +1,4 @@
-import { refuse, shown } from '../../errors/unknown-name.js';
+import { refuse, shown } from '../../errors/refuse.js';
 import type { Executor } from '../../execution/executor.js';
 import { send, sendAll } from '../engine.js';
 import type { Spelling } from '../spelling.js';

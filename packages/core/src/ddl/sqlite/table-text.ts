@@ -1,6 +1,6 @@
 /** Takes a stored CREATE TABLE apart, so that one part can change while every other keeps its exact text. */
 
-import { refuse } from '../../errors/unknown-name.js';
+import { refuse } from '../../errors/refuse.js';
 
 export interface Constraint {
   /** Its first keyword after any name: `primary`, `unique`, `foreign`, `references`, `check`, `not`... */

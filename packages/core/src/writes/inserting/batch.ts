@@ -1,11 +1,11 @@
 /** The rows of one INSERT. */
 
-import type { Context } from '../../database/context.js';
-import { Literal } from '../../expressions/operands.js';
+import type { StoredColumn, StoredTable } from '../../model/catalog.js';
+import type { Context } from '../../model/context.js';
+import { Literal } from '../../model/operands.js';
 import type { Assembly } from '../../pieces/assembly.js';
 import { Bound, type Encode, Param, Value } from '../../pieces/bound.js';
 import { Deferred, type Fragment, list, Piece, q } from '../../pieces/piece.js';
-import type { StoredColumn, StoredTable } from '../../schema/catalog.js';
 import type { Row } from '../../values/row-decoder.js';
 import { anyColumn, bytesOf, cellSql, checkRequired, stored, writableColumn } from '../columns.js';
 import { Lookup } from '../lookup.js';

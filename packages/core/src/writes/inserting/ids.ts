@@ -1,11 +1,11 @@
 /** The keys of new rows, on an engine that does not return them. */
 
-import { refuse } from '../../errors/unknown-name.js';
-import { asExpression } from '../../expressions/operands.js';
-import { plainValues } from '../../hooks/before.js';
-import type { Scope } from '../../names/scope.js';
-import type { StoredTable } from '../../schema/catalog.js';
-import { stateOf } from '../../select/state.js';
+import { refuse } from '../../errors/refuse.js';
+import { plainValues } from '../../model/before-hooks.js';
+import type { StoredTable } from '../../model/catalog.js';
+import { asExpression } from '../../model/operands.js';
+import type { Scope } from '../../model/scope.js';
+import { stateOf } from '../../model/state.js';
 import type { Row } from '../../values/row-decoder.js';
 import { uniqueKeysOf } from '../columns.js';
 import { hasKey } from '../keyed-rows.js';

@@ -1,9 +1,9 @@
 /** Writes rows from any source, with as many statements as they take. */
 
-import { and, or } from '../../conditions/junction.js';
-import { asExpression } from '../../expressions/operands.js';
-import { askHooks, plainValues } from '../../hooks/before.js';
-import { from } from '../../select/joins.js';
+import { from } from '../../language/joins.js';
+import { askHooks, plainValues } from '../../model/before-hooks.js';
+import { and, or } from '../../model/junction.js';
+import { asExpression } from '../../model/operands.js';
 import type { Row } from '../../values/row-decoder.js';
 import { sendAll, withHooks } from '../change-sql.js';
 import { rowOf, uniqueKeysOf } from '../columns.js';

@@ -1,15 +1,15 @@
 /** An insert of the rows of a query. */
 
+import { Query } from '../../compile/query.js';
 import type { Typed } from '../../dialects/dialect.js';
-import { refuse, shown } from '../../errors/unknown-name.js';
-import { Expression, type Output } from '../../expressions/expression.js';
-import { isAlwaysNull } from '../../expressions/operands.js';
-import { aggregate } from '../../functions/aggregates.js';
+import { refuse, shown } from '../../errors/refuse.js';
+import { aggregate } from '../../language/aggregates.js';
+import type { StoredColumn, StoredTable } from '../../model/catalog.js';
+import { Expression, type Output } from '../../model/expression.js';
+import { isAlwaysNull } from '../../model/operands.js';
+import { outputOf } from '../../model/state.js';
 import { Value } from '../../pieces/bound.js';
 import { type Fragment, list, q } from '../../pieces/piece.js';
-import type { StoredColumn, StoredTable } from '../../schema/catalog.js';
-import { Query } from '../../select/query.js';
-import { outputOf } from '../../select/state.js';
 import { hasLongNumber, jsonNull } from '../../values/json.js';
 import type { Row } from '../../values/row-decoder.js';
 import { exactly, familyOf, NESTED, TEXT, UNKNOWN } from '../../values/value-types.js';

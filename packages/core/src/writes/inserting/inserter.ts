@@ -1,17 +1,17 @@
 /** What one insert demands of its engine, hooks and formatters, and so how its statements are written and counted. */
 
-import { FALSE } from '../../conditions/junction.js';
-import { Plan } from '../../database/plan.js';
-import { refuse } from '../../errors/unknown-name.js';
-import type { Output } from '../../expressions/expression.js';
-import { andThen } from '../../guard/standard-schema.js';
-import { askHooks } from '../../hooks/before.js';
-import { rootOf, type Scope } from '../../names/scope.js';
+import { Plan } from '../../compile/plan.js';
+import { refuse } from '../../errors/refuse.js';
+import { askHooks } from '../../model/before-hooks.js';
+import type { StoredTable } from '../../model/catalog.js';
+import type { Output } from '../../model/expression.js';
+import { FALSE } from '../../model/junction.js';
+import { rootOf, type Scope } from '../../model/scope.js';
 import type { Params } from '../../pieces/bound.js';
 import type { Fragment } from '../../pieces/piece.js';
 import { Writer } from '../../pieces/writer.js';
-import type { StoredTable } from '../../schema/catalog.js';
 import type { Row } from '../../values/row-decoder.js';
+import { andThen } from '../../values/standard-schema.js';
 import { formatted, isGuarded } from '../admit.js';
 import { givenNames } from '../columns.js';
 import type { Outcome, Run } from '../run.js';

@@ -1,8 +1,8 @@
 /** Where the rows of an insert come from. */
 
 import { ValueError } from '../../errors/errors.js';
-import { refuse } from '../../errors/unknown-name.js';
-import type { StoredTable } from '../../schema/catalog.js';
+import { refuse } from '../../errors/refuse.js';
+import type { StoredTable } from '../../model/catalog.js';
 import { writableColumn } from '../columns.js';
 
 export type Rows = Iterable<unknown> | AsyncIterable<unknown>;

@@ -1,6 +1,6 @@
 /** Deals the rows of an insert out to its statements. */
 
-import { plainValues } from '../../hooks/before.js';
+import { plainValues } from '../../model/before-hooks.js';
 import type { Row } from '../../values/row-decoder.js';
 import { givenNames, uniqueKeysOf } from '../columns.js';
 import { givenKeyText } from '../keyed-rows.js';

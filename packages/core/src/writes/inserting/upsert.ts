@@ -1,13 +1,13 @@
 /** What an insert does about a row that is already there. */
 
-import { bare } from '../../conditions/junction.js';
-import { refuse } from '../../errors/unknown-name.js';
-import type { Expression } from '../../expressions/expression.js';
-import { rootOf, type Scope, Source } from '../../names/scope.js';
-import { refTo } from '../../paths/link.js';
+import type { Frame } from '../../compile/frame.js';
+import { refuse } from '../../errors/refuse.js';
+import type { Column, StoredColumn } from '../../model/catalog.js';
+import type { Expression } from '../../model/expression.js';
+import { bare } from '../../model/junction.js';
+import { refTo } from '../../model/link.js';
+import { rootOf, type Scope, Source } from '../../model/scope.js';
 import { type Fragment, list, q } from '../../pieces/piece.js';
-import type { Column, StoredColumn } from '../../schema/catalog.js';
-import type { Frame } from '../../select/frame.js';
 import { isPlainObject } from '../../values/json.js';
 import type { Row } from '../../values/row-decoder.js';
 import { anyColumn, cellSql, uniqueKey, writableColumn } from '../columns.js';

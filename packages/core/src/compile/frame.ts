@@ -1,0 +1,153 @@
+import { refuse } from '../errors/refuse.js';
+import { type Column, mayBeMerged } from '../model/catalog.js';
+import { type ColumnRef, NumberedRef } from '../model/expression.js';
+import type { Owner, Place, Source } from '../model/scope.js';
+import { type Fragment, Written } from '../pieces/piece.js';
+import type { Writer } from '../pieces/writer.js';
+import { type Clause, Grouping } from './grouping.js';
+
+/** A table in FROM, under the alias that the SQL gives it. */
+export interface Aliased {
+  readonly source: Source;
+  readonly alias: string;
+}
+
+/** Tables that stand inside one derived table, which emulates a full join, and the columns that are taken from it. */
+export interface Fold {
+  readonly alias: string;
+  readonly sources: ReadonlySet<Source>;
+  readonly columns: { readonly source: Source; readonly column: Column }[];
+}
+
+/** One SELECT, UPDATE or DELETE while it is written: its aliases, and the paths that its clauses have asked for. */
+export class Frame {
+  readonly grouping: Grouping;
+  /** For each table, itself under the empty path, and then the ends of its paths, parents first. */
+  readonly tables = new Map<Source, Map<string, Aliased>>();
+  fold: Fold | undefined;
+  /** In an upsert: the row that was to be inserted. */
+  incoming: Source | undefined;
+  /** Columns that a grouped primary key admits, where the engine wants them in GROUP BY too. */
+  readonly dependents = new Set<string>();
+  /** Whether the engine sees that a table's columns depend on its grouped primary key. */
+  knowsKeys: boolean;
+  /** For a write: whether it follows a path, and which of its target's columns it has read. */
+  readonly seen = { path: false, columns: new Set<Column>() };
+  /** The ends of paths that FROM has reached, which later ON clauses can refer to. */
+  readonly joined = new Set<Aliased | undefined>();
+  /** Whether an ON is being written that cannot see the query around this one. */
+  shortSighted = false;
+  /** How many columns it has been asked for. A subquery that adds to this is correlated. */
+  lookups = 0;
+  /** How many SELECTs directly inside it have had a window. */
+  windowedSubqueries = 0;
+  private readonly taken: string[] = [];
+  private readonly owners = new Set<Owner>();
+  /** Whether FROM is closed to more joins. */
+  private closed = false;
+
+  constructor(
+    readonly out: Writer,
+    readonly parent: Frame | undefined,
+    owner: Owner | undefined,
+    /** Reads the end of a path with a subquery, where it cannot be joined. */
+    private readonly lookUp: (ref: ColumnRef) => Fragment,
+  ) {
+    this.grouping = new Grouping(out);
+    this.knowsKeys = out.context.dialect.groupsByKey;
+    for (let each = owner; each; each = each.earlier) this.owners.add(each);
+  }
+
+  takeAlias(wanted: string): string {
+    const name = this.out.aliases.take(wanted);
+    this.taken.push(name);
+    return this.out.context.dialect.quote(name);
+  }
+
+  add(source: Source, alias = this.takeAlias(source.alias)): void {
+    this.tables.set(source, new Map([['', { source, alias }]]));
+  }
+
+  /** From here on, paths are subqueries. */
+  close(): void {
+    this.closed = true;
+  }
+
+  release(): void {
+    for (const name of this.taken) this.out.aliases.release(name);
+  }
+
+  /** Writes one of its clauses. */
+  write(clause: Clause, fragment: Fragment): Written {
+    this.grouping.clause = clause;
+    return new Written(this.out.within(this, fragment));
+  }
+
+  frameOf(place: Place): Frame | undefined {
+    this.lookups++;
+    const isHere = this.tables.has(place.source.root) && (!place.owner || this.owners.has(place.owner));
+    if (this.grouping.aggregating) this.grouping.aggregating[isHere ? 'own' : 'outer'] = true;
+    if (!isHere && this.shortSighted && this.parent)
+      refuse("On this server, a join's ON cannot refer to the query around its own. Move that test to where.");
+    return isHere ? this : this.parent?.frameOf(place);
+  }
+
+  aliasOf(source: Source): string {
+    const paths = this.tables.get(source.root) as Map<string, Aliased>;
+    let aliased = paths.get(source.path);
+    if (!aliased) {
+      if (source.via) this.aliasOf(source.via.parent);
+      aliased = { source, alias: this.takeAlias(source.alias) };
+      paths.set(source.path, aliased);
+    }
+    return aliased.alias;
+  }
+
+  columnSql(source: Source, column: Column): string {
+    const { fold } = this;
+    if (source === this.incoming) {
+      const { incoming, duplicates } = this.out.context.dialect.writing;
+      // In a subquery, VALUES() is an error or means that query's own column.
+      if (duplicates && this.out.frame !== this)
+        refuse(
+          `This engine cannot use incoming.${column.name} in a subquery or path. Look the value up in the given row.`,
+        );
+      return incoming(column.sql);
+    }
+    if (!fold?.sources.has(source)) return `${this.aliasOf(source)}.${column.sql}`;
+    const at = fold.columns.findIndex((each) => each.source === source && each.column === column);
+    return `${fold.alias}.c${at < 0 ? fold.columns.push({ source, column }) - 1 : at}`;
+  }
+
+  /** A column as the clause being written must spell it. */
+  refer(ref: ColumnRef): Fragment {
+    const { out, grouping } = this;
+    const { column, place } = ref;
+    const { source } = place;
+    if (this.closed && source.via && !this.joined.has(this.tables.get(source.root)?.get(source.path))) {
+      this.seen.path = true;
+      return this.lookUp(ref);
+    }
+    if (source !== this.incoming) this.seen.columns.add(column);
+    const sql = this.columnSql(source, column);
+    if (!grouping.isPerGroup) return sql;
+    const { dialect } = out.context;
+    const asKey = dialect.comparable({ sql, type: column.type });
+    const inHaving = grouping.clause === 'HAVING' && !(ref instanceof NumberedRef);
+    if (grouping.columns.has(sql)) {
+      // MySQL's HAVING finds a key by its bare name, and so not one of two such, nor the expression behind a merged table.
+      const isPlain = grouping.columns.size + this.dependents.size === 1 && !mayBeMerged(source.table);
+      return inHaving && !isPlain ? dialect.groupedValue(asKey) : asKey;
+    }
+    const { primaryKey } = source.table;
+    const isAdmitted =
+      grouping.columns.size > 0 &&
+      primaryKey.length > 0 &&
+      primaryKey.every((key) => grouping.columns.has(this.columnSql(source, key)));
+    if (!isAdmitted) grouping.noteLoose(ref);
+    if (!isAdmitted || this.knowsKeys) return sql;
+    if (inHaving && !dialect.groupsByKey) return dialect.groupedValue(asKey);
+    this.dependents.add(out.capture(asKey).join(''));
+    return asKey;
+  }
+}

@@ -1,0 +1,83 @@
+import { refuse } from '../errors/refuse.js';
+import type { ColumnRef, Expression } from '../model/expression.js';
+import type { Chunk } from '../pieces/assembly.js';
+import { type Fragment, Written } from '../pieces/piece.js';
+import type { Writer } from '../pieces/writer.js';
+
+export type Clause = 'SELECT' | 'ON' | 'WHERE' | 'GROUP BY' | 'HAVING' | 'ORDER BY' | 'SET' | 'VALUES';
+
+/** Checks, as one SELECT is written, where aggregates and windows stand and that each column is grouped. */
+export class Grouping {
+  clause: Clause = 'SELECT';
+  aggregated = false;
+  windowed = false;
+  /** The first column that is neither grouped nor aggregated. That is a fault only if the query turns out to group. */
+  loose: ColumnRef | undefined;
+  /** The SQL of the columns in GROUP BY. */
+  readonly columns = new Set<string>();
+  /** The other keys, each with its text: an engine knows a key again only if it is spelled the same. */
+  readonly keys = new Map<Expression, Chunk[]>();
+  /** While an aggregate is written: whose columns it has taken. */
+  aggregating: { own: boolean; outer: boolean } | undefined;
+  private inWindow = false;
+  private trusting = false;
+
+  constructor(private readonly out: Writer) {}
+
+  private get seesGroups(): boolean {
+    return this.clause === 'SELECT' || this.clause === 'HAVING' || this.clause === 'ORDER BY';
+  }
+
+  /** Whether a column that is written now must have one value in each group. */
+  get isPerGroup(): boolean {
+    return this.seesGroups && !this.aggregating;
+  }
+
+  noteLoose(ref: ColumnRef): void {
+    if (!this.trusting) this.loose ??= ref;
+  }
+
+  /** Writes an expression if it is a key of GROUP BY. */
+  writeKey(expression: Expression): boolean {
+    const chunks = this.isPerGroup && this.keys.get(expression);
+    if (!chunks) return false;
+    const { out } = this;
+    out.add(out.context.dialect.groupedValue(new Written(chunks)));
+    return true;
+  }
+
+  /** The user's own SQL may hold aggregates that cannot be seen. */
+  unchecked(fragment: Fragment): Chunk[] {
+    const { trusting } = this;
+    this.trusting = true;
+    const chunks = this.out.capture(fragment);
+    this.trusting = trusting;
+    return chunks;
+  }
+
+  aggregate(name: string, fragment: Fragment): void {
+    if (this.trusting) {
+      this.out.add(fragment);
+      return;
+    }
+    if (!this.seesGroups)
+      refuse(`${name} is an aggregate, which cannot stand in ${this.clause}. Filter groups with having.`);
+    if (this.aggregating) refuse(`${name} is an aggregate, which cannot stand in another. Use a derived table.`);
+    const seen = { own: false, outer: false };
+    this.aggregated = true;
+    this.aggregating = seen;
+    this.out.add(fragment);
+    this.aggregating = undefined;
+    if (seen.outer && !seen.own) refuse(`${name} takes only columns of an outer query. Aggregate them there.`);
+  }
+
+  window(name: string, fragment: Fragment): void {
+    if (this.aggregating || this.inWindow || (this.clause !== 'SELECT' && this.clause !== 'ORDER BY')) {
+      refuse(`${name} is a window function, which can only be selected or sorted by. Use a derived table.`);
+    }
+    this.windowed = true;
+    this.inWindow = true;
+    this.out.add(fragment);
+    this.inWindow = false;
+  }
+}

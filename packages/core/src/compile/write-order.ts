@@ -1,0 +1,55 @@
+import type { Dialect } from '../dialects/dialect.js';
+import type { Expression } from '../model/expression.js';
+import { predicate } from '../model/junction.js';
+import { Literal } from '../model/operands.js';
+import type { Count, Term } from '../model/state.js';
+import { type Fragment, list, q } from '../pieces/piece.js';
+
+export function nullsComeFirst(dialect: Dialect, { descending, nulls }: Term): boolean {
+  return nulls ? nulls === 'first' : dialect.nullsAreLow !== descending;
+}
+
+/** Whether NULLs are to go where the engine would not put them. */
+export const movesNulls = (dialect: Dialect, term: Term): boolean =>
+  nullsComeFirst(dialect, term) !== (dialect.nullsAreLow !== term.descending);
+
+/** MySQL's aggregates sort a NULL as zero or as empty text, so NULLs get a key of their own. */
+export function nullsApart(dialect: Dialect, term: Term): Term[] {
+  const { expression, descending } = term;
+  if (!expression.nullable) return [{ expression, descending }];
+  const isNull = predicate(q`${expression} is null`, false);
+  return [
+    { expression: isNull, descending: nullsComeFirst(dialect, term) },
+    { expression, descending },
+  ];
+}
+
+/** `nameOf` gives the output by which a key is to be named, if any. */
+export function orderClause(
+  dialect: Dialect,
+  terms: readonly Term[],
+  nameOf?: (expression: Expression) => string | undefined,
+): Fragment {
+  if (terms.length === 0) return '';
+  const keys = terms.flatMap((term): Fragment[] => {
+    const { expression, descending, nulls } = term;
+    if (expression instanceof Literal) return [];
+    const key = [nameOf?.(expression) ?? dialect.comparable(expression), descending ? ' desc' : ''];
+    if (!movesNulls(dialect, term)) return [key];
+    return dialect.placesNulls
+      ? [[key, ` nulls ${nulls}`]]
+      : [q`${expression} is ${nulls === 'first' ? 'not ' : ''}null`, key];
+  });
+  return keys.length > 0 ? [' order by ', list(keys)] : '';
+}
+
+export const countSql = (count: Count): Fragment => (typeof count === 'number' ? String(count) : count);
+
+export function limitClause(dialect: Dialect, limit: Count | undefined, offset?: Count): Fragment {
+  if (limit === undefined && offset === undefined) return '';
+  return [
+    ' limit ',
+    limit === undefined ? dialect.noLimit : countSql(limit),
+    offset === undefined ? '' : [' offset ', countSql(offset)],
+  ];
+}

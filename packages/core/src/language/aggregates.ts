@@ -1,0 +1,114 @@
+import { nullsApart, orderClause } from '../compile/write-order.js';
+import { oneOf, refuse } from '../errors/refuse.js';
+import { computed } from '../model/combine.js';
+import type { Context } from '../model/context.js';
+import { Expression } from '../model/expression.js';
+import { bare } from '../model/junction.js';
+import { rowsBeyond } from '../model/link.js';
+import { isAlwaysNull, ofKind, ofOperands, operand, sortable } from '../model/operands.js';
+import { isToMany, outputNamed, tryResolve, tryResolveRelation } from '../model/resolve.js';
+import type { Scope } from '../model/scope.js';
+import type { Term } from '../model/state.js';
+import { Deferred, type Fragment, q } from '../pieces/piece.js';
+import type { ValueType } from '../schema/definition.js';
+import { FLOAT, INT, numberKinds, TEXT, textKinds, UNKNOWN } from '../values/value-types.js';
+import { aggregateOver, reachMany, scopeAt } from './to-many.js';
+
+export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max' | 'stringAgg';
+
+export interface AggregateOptions {
+  readonly distinct?: boolean;
+  readonly filter?: unknown;
+  readonly separator?: unknown;
+  readonly orderBy?: unknown;
+  readonly direction?: unknown;
+}
+
+export function sortTerm(expression: Expression, direction: unknown = 'asc', nulls?: unknown): Term {
+  return {
+    expression: sortable(expression, 'orderBy'),
+    descending: oneOf('direction', direction, ['asc', 'desc']) === 'desc',
+    nulls:
+      nulls === undefined
+        ? nulls
+        : oneOf('place for NULLs', nulls, ['nulls first', 'nulls last']) === 'nulls first'
+          ? 'first'
+          : 'last',
+  };
+}
+
+/** What an aggregate is given, and the type of its result. `undefined` is the `*` of `count(*)`. */
+export function aggregateInput(
+  context: Context,
+  name: AggregateName,
+  value: Expression | undefined,
+): [Fragment, ValueType] {
+  const { functions, comparable } = context.dialect;
+  if (!value) return name === 'count' ? ['*', INT] : refuse(`${name} needs a column.`);
+  if (name === 'count') return [comparable(value), INT];
+  if (name === 'stringAgg') return [ofKind(value, textKinds, name), TEXT];
+  if (name === 'min' || name === 'max') {
+    return [comparable(ofKind(value, [...numberKinds, ...textKinds, 'date', 'time', 'datetime'], name)), value.type];
+  }
+  const { type } = ofKind(value, numberKinds, name);
+  if (type === UNKNOWN) return [isAlwaysNull(value) ? functions.cast(value, 'float') : value, type];
+  // MySQL averages integers to four places only, and PostgreSQL adds up 32-bit floats in 32 bits.
+  const asFloat = type.kind === 'float' || (name === 'avg' && type.kind !== 'decimal');
+  return asFloat ? [functions.cast(value, 'float'), FLOAT] : [value, computed(type)];
+}
+
+function aggregateOf(
+  scope: Scope,
+  name: AggregateName,
+  value: Expression | undefined,
+  options: AggregateOptions,
+): Expression {
+  const { context } = scope;
+  const { distinct, separator = ',', orderBy } = options;
+  let [input, type] = aggregateInput(context, name, value);
+  if (distinct && (!value || name === 'stringAgg')) refuse(`${name} cannot be distinct here.`);
+  if (distinct && value) sortable(value, 'distinct');
+  const filter = 'filter' in options ? context.condition(scope, options.filter) : undefined;
+  if (filter) input = q`case when ${bare(filter)} then ${value ? input : '1'} end`;
+  let sql: Fragment = q`${name}(${distinct ? 'distinct ' : ''}${input})`;
+  if (name === 'stringAgg') {
+    const order =
+      orderBy === undefined ? [] : nullsApart(context.dialect, sortTerm(operand(scope, orderBy), options.direction));
+    const between = context.codecs.encoder(TEXT, 'A separator')(separator) as string;
+    sql = context.dialect.functions.stringAgg(input, between, orderClause(context.dialect, order));
+  }
+  const checked = new Deferred((out) =>
+    (out.frame ?? refuse(`${name} can only stand in a query.`)).grouping.aggregate(name, sql),
+  );
+  return ofOperands([value], new Expression(checked, type, name !== 'count'));
+}
+
+/** Over a to-many path it is a value for each row, and no aggregate of the query itself. */
+export function aggregate(
+  scope: Scope,
+  name: AggregateName,
+  input: unknown,
+  options: AggregateOptions = {},
+): Expression {
+  const rowScope = { ...scope, outputs: undefined };
+  if (input === undefined || input === '*') return aggregateOf(rowScope, name, undefined, options);
+  const reach = typeof input === 'string' ? tryResolve(scope, input) : undefined;
+  if (typeof reach === 'object' && isToMany(reach)) {
+    const [rows, column] = reachMany(scope, reach);
+    return aggregateOver(rows, aggregateOf(scopeAt(rows, column), name, column, options));
+  }
+  const route =
+    name === 'count' && typeof reach === 'function' ? tryResolveRelation(scope, input as string) : undefined;
+  if (typeof route === 'object' && isToMany(route)) {
+    const rows = rowsBeyond(scope, route);
+    return aggregateOver(rows, aggregateOf(rows.scope, name, undefined, options));
+  }
+  return aggregateOf(rowScope, name, operand(rowScope, input), options);
+}
+
+/** An operand, which as a string may also be `aggregate(reference)`. */
+export function term(scope: Scope, input: unknown): Expression {
+  const parts = typeof input === 'string' && /^(count|sum|avg|min|max)\((distinct )?(.+)\)$/s.exec(input);
+  if (!parts || outputNamed(scope, input) || typeof tryResolve(scope, input) === 'object') return operand(scope, input);
+  return aggregate(scope, parts[1] as AggregateName, parts[3], { distinct: !!parts[2] });
+}

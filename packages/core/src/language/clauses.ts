@@ -1,0 +1,149 @@
+/** The steps that add a clause to a SELECT. Each gives a new state. */
+
+import type { Lock } from '../dialects/dialect.js';
+import { oneOf, refuse, shown, unknownName, wholeNumber } from '../errors/refuse.js';
+import { need } from '../model/context.js';
+import type { Expression, Output } from '../model/expression.js';
+import { and, or } from '../model/junction.js';
+import { refTo } from '../model/link.js';
+import { asExpression, operand, sortable } from '../model/operands.js';
+import { columnAt, follow, isToMany, resolveRelation, splitAlias, tryResolve } from '../model/resolve.js';
+import { placeOf, rootOf, type Scope } from '../model/scope.js';
+import { type Count, columnsAt, distinctlyNamed, isInclude, outputOf, type SelectState } from '../model/state.js';
+import { Param } from '../pieces/bound.js';
+import { isPlainObject } from '../values/json.js';
+import { sortTerm, term } from './aggregates.js';
+import { compare } from './compare.js';
+import { comparison, condition, resultOf } from './condition.js';
+
+/** One condition, or the three parts of a comparison. */
+function filterOf(scope: Scope, args: readonly unknown[]): Expression {
+  if (args.length === 1) return condition(scope, args[0]);
+  if (args.length !== 3) refuse("A filter is one condition, or three arguments such as 'id', '=', 1.");
+  return comparison(scope, resultOf(scope, args[0]), args[1], resultOf(scope, args[2]));
+}
+
+/** In HAVING, GROUP BY and ORDER BY, the names of outputs come before those of columns. */
+const seeingOutputs = ({ scope, outputs }: SelectState): Scope => ({
+  ...scope,
+  outputs: outputs.filter((output) => !isInclude(output)),
+});
+
+export function where(state: SelectState, either: boolean, ...args: unknown[]): SelectState {
+  return { ...state, where: (either ? or : and)([state.where, filterOf(state.scope, args)]) };
+}
+
+export function having(state: SelectState, either: boolean, ...args: unknown[]): SelectState {
+  return { ...state, having: (either ? or : and)([state.having, filterOf(seeingOutputs(state), args)]) };
+}
+
+/** Filters by the primary key: its value, or for a composite key an object of its columns. */
+export function byKey(state: SelectState, key: unknown): SelectState {
+  const root = rootOf(state.scope);
+  const { name, primaryKey } = root.source.table;
+  if (primaryKey.length === 0) refuse(`${name} has no primary key to find a row by. Use where.`);
+  if (primaryKey.length > 1 && !(isPlainObject(key) && Object.keys(key).length === primaryKey.length)) {
+    refuse(`The key of ${name} is an object of ${primaryKey.map((column) => column.name).join(' and ')}.`);
+  }
+  const tests = primaryKey.map((column) => {
+    const value = primaryKey.length > 1 ? (key as Record<string, unknown>)[column.name] : key;
+    return compare(state.scope.context, refTo(root, column.name), '=', value);
+  });
+  return { ...state, where: and([state.where, ...tests]) };
+}
+
+function everyColumn(scope: Scope, path: string): Output[] {
+  const place = placeOf(scope, path);
+  if (place) return columnsAt(place);
+  const route = resolveRelation(scope, path);
+  if (isToMany(route)) refuse(`${shown(path)} leads to many rows. Use include.`);
+  return columnsAt(follow(scope, route.start, route.hops));
+}
+
+function selected(scope: Scope, item: unknown): Output[] {
+  if (typeof item === 'function') {
+    const fields = resultOf(scope, item);
+    if (!isPlainObject(fields))
+      refuse('A callback of select returns an object of named expressions: e => ({ name: ... }).');
+    return Object.entries(fields).map(([name, field]) =>
+      outputOf(
+        name,
+        asExpression(field) ??
+          refuse(`${shown(name)} is no expression. Use e.ref for a column, and e.val for a value.`),
+      ),
+    );
+  }
+  if (typeof item !== 'string') refuse(`select takes names or a callback, not ${shown(item)}.`);
+  const whole = tryResolve(scope, item);
+  if (typeof whole === 'object') return [outputOf(whole.column.name, columnAt(scope, whole))];
+  if (item === '*') return columnsAt(rootOf(scope));
+  const [thing, name] = splitAlias(item);
+  if (name === undefined && item.endsWith('.*')) return everyColumn(scope, item.slice(0, -2));
+  const expression = term(scope, thing);
+  return [outputOf(name ?? refuse(`${shown(item)} needs a name. Write ${shown(`${item} as name`)}.`), expression)];
+}
+
+export function select(state: SelectState, _: unknown, ...items: unknown[]): SelectState {
+  const outputs = [...state.outputs];
+  for (const item of items) for (const output of selected(state.scope, item)) outputs.push(output);
+  return { ...state, outputs: distinctlyNamed(outputs) };
+}
+
+export function groupBy(state: SelectState, _: unknown, ...keys: unknown[]): SelectState {
+  const scope = seeingOutputs(state);
+  const more = keys.map((key) => sortable(operand(scope, resultOf(scope, key)), 'groupBy'));
+  return { ...state, groups: [...state.groups, ...more] };
+}
+
+export function orderBy(
+  state: SelectState,
+  _: unknown,
+  key: unknown,
+  direction?: unknown,
+  nulls?: unknown,
+): SelectState {
+  const scope = seeingOutputs(state);
+  const given = resultOf(scope, key);
+  if (typeof given !== 'string' && !asExpression(given))
+    refuse(`orderBy takes a name or an expression, not ${shown(given)}.`);
+  return { ...state, order: [...state.order, sortTerm(term(scope, given), direction, nulls)] };
+}
+
+/** A param goes as text, since MySQL 8 refuses a limit that is bound as a float. */
+export function countOf(what: string, given: unknown): Count {
+  return given instanceof Param ? given.bind((value) => String(wholeNumber(what, value))) : wholeNumber(what, given);
+}
+
+export function slice(state: SelectState, end: 'limit' | 'offset', count: unknown): SelectState {
+  return { ...state, [end]: countOf(`The ${end}`, count) };
+}
+
+export const distinct = (state: SelectState): SelectState => ({ ...state, distinct: true });
+
+export function lock(state: SelectState, shared: boolean, wait?: unknown): SelectState {
+  const { context } = state.scope;
+  need(context, shared ? 'sharedLocks' : 'rowLocks', shared ? 'shared locks' : 'row locks');
+  if (wait !== undefined) need(context, 'skipLocked', 'skip locked or nowait');
+  const how = wait === undefined ? '' : ` ${oneOf('way to meet a locked row', wait, ['nowait', 'skip locked'])}`;
+  return { ...state, lock: { shared, wait: how as Lock['wait'] } };
+}
+
+const cleared: Record<string, Partial<SelectState>> = {
+  select: { outputs: [], map: undefined },
+  distinct: { distinct: false },
+  where: { where: undefined },
+  groupBy: { groups: [] },
+  having: { having: undefined },
+  orderBy: { order: [] },
+  limit: { limit: undefined },
+  offset: { offset: undefined },
+  lock: { lock: undefined },
+};
+
+export function clear(state: SelectState, _: unknown, clause: unknown): SelectState {
+  const names = Object.keys(cleared);
+  return {
+    ...state,
+    ...(names.includes(clause as string) ? cleared[clause as string] : unknownName('clause', clause, names)),
+  };
+}

@@ -1,0 +1,238 @@
+/** One comparison: an expression, an operator, and what stands on its right. */
+
+import { ValueError } from '../errors/errors.js';
+import { oneOf, refuse } from '../errors/refuse.js';
+import { mustMatch } from '../model/combine.js';
+import type { Context } from '../model/context.js';
+import { ColumnRef, Expression, Subquery } from '../model/expression.js';
+import { and, FALSE, not, or, Pending, predicate } from '../model/junction.js';
+import { asExpression, bindAs, isAlwaysNull, isNull, Literal, nullAs, ofKind, sortable } from '../model/operands.js';
+import { encodeUntyped, Sql } from '../model/raw-sql.js';
+import { floats, mustShareClock, onClockOf } from '../model/time-zones.js';
+import { isFraction, Param } from '../pieces/bound.js';
+import { Deferred, type Fragment, list, q, Written } from '../pieces/piece.js';
+import { FLOAT, TEXT, typeOfValue, UNKNOWN } from '../values/value-types.js';
+
+/** Those of two words come first, so that a filter's key is split at the longest. */
+export const operators =
+  /* @__PURE__ */ 'not like,not ilike,not in,not between,is not,=,!=,<>,<,<=,>,>=,<=>,like,ilike,in,between,is'.split(
+    ',',
+  );
+
+/** What stands opposite `other`, in its type. */
+function beside(context: Context, other: Expression, given: unknown): Fragment {
+  const expression = asExpression(given);
+  if (expression && !(expression instanceof Literal && other.type !== UNKNOWN)) {
+    if (isAlwaysNull(expression)) return nullAs(context, expression, other.type);
+    mustMatch(other, expression, 'compared with');
+    return context.dialect.comparable(onClockOf(context, sortable(expression, 'a comparison'), other.type), other.type);
+  }
+  const value = expression instanceof Literal ? expression.value : given;
+  if (value === null)
+    throw new ValueError(`${other.label} cannot be compared with null, which matches nothing. Use 'is'.`);
+  const { type, label } = other;
+  if (type.kind.endsWith('int') && isFraction(value)) return bindAs(context, FLOAT, value, 'alone', Number);
+  const encode =
+    type === UNKNOWN
+      ? (each: unknown) => encodeUntyped({ context }, each ?? Number.NaN)
+      : context.codecs.encoder(expression instanceof Literal ? expression.form(type) : type, label);
+  // MySQL 5.7 compares the aggregate of a computed datetime, or any computed time, with a bare value as text.
+  const isComputed = type.kind.endsWith('time') && !(other instanceof ColumnRef);
+  return bindAs(context, type, value, isComputed ? 'alone' : 'compared', encode);
+}
+
+/** Both sides of a comparison. A value on the left takes its type from the right. */
+function sides(context: Context, left: Expression, given: unknown): [Fragment, Fragment] {
+  const right = asExpression(given);
+  if (!right || right instanceof Literal) return [context.dialect.comparable(left), beside(context, left, given)];
+  if (!floats(context, left) && !floats(context, right)) mustShareClock(context, left, right);
+  // No type has held a string on the left to the labels of an enum.
+  if (left instanceof Literal && left.type === TEXT && right.type.labels?.includes(left.value as string) === false)
+    return [left, beside(context, left, right)];
+  return [
+    beside(context, right, left),
+    left instanceof Literal ? context.dialect.comparable(right) : beside(context, left, right),
+  ];
+}
+
+const mirrored: Readonly<Record<string, string>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
+
+function written(
+  { dialect }: Context,
+  left: Expression,
+  sign: string,
+  given: unknown,
+  [one, other]: [Fragment, Fragment],
+): Fragment {
+  const special = dialect.comparison?.(left.type);
+  if (special && (given instanceof Literal || !asExpression(given))) return special(left, sign, other);
+  const opposite = left instanceof Literal && given instanceof Expression && dialect.comparison?.(given.type);
+  if (opposite) return opposite(given, mirrored[sign] ?? sign, one);
+  return sign === '<=>' ? dialect.nullSafeEqual(one, other) : [one, ` ${sign} `, other];
+}
+
+const mayBeNull = (left: Expression, right: unknown) => left.nullable || !!asExpression(right)?.nullable;
+
+function like(context: Context, text: Expression, given: unknown, caseBlind: boolean): Expression {
+  const { dialect, codecs } = context;
+  ofKind(text, ['text', 'enum', 'uuid', 'other'], 'like');
+  const pattern = asExpression(given);
+  const isValue = !pattern || pattern instanceof Literal;
+  const check = codecs.encoder(TEXT, `A pattern for ${text.label}`);
+  const encode = (value: unknown) => {
+    const checked = check(value) as string;
+    let slashes = 0;
+    while (checked[checked.length - 1 - slashes] === '\\') slashes++;
+    if (slashes % 2 === 1)
+      throw new ValueError(`A pattern for ${text.label} ends in a backslash. Pass user text through escapeLike.`);
+    return (caseBlind && dialect.caseBlindPattern?.(checked)) || checked;
+  };
+  const sql = isValue
+    ? bindAs(context, TEXT, pattern ? pattern.value : given, 'compared', encode)
+    : dialect.comparable(ofKind(pattern, ['text', 'enum'], 'like'), TEXT);
+  return predicate(dialect.like(text, sql, caseBlind, isValue), mayBeNull(text, given));
+}
+
+function inValues(context: Context, left: Expression, values: unknown): Expression {
+  if (!Array.isArray(values)) throw new ValueError(`'in' on ${left.label} takes an array or a subquery.`);
+  if (values.length === 0) return FALSE;
+  if (
+    left instanceof Literal ||
+    isAlwaysNull(left) ||
+    values.some((value) => value instanceof Param || asExpression(value))
+  ) {
+    return or(Array.from(values, (value) => compare(context, left, '=', value)));
+  }
+  const type = left.type === UNKNOWN ? (typeOfValue(values[0]) ?? TEXT) : left.type;
+  const encode = context.codecs.encoder(type, left.label);
+  return predicate(
+    context.dialect.inList(
+      { sql: left, type },
+      Array.from(values, (value) => encode(value)),
+    ),
+    left.nullable,
+  );
+}
+
+/** The left side of IN with a subquery. MariaDB and MySQL 5.7 misread an aggregate there, unless it is inside a function. */
+function sought({ dialect }: Context, left: Expression, sql: Fragment): Fragment {
+  if (dialect.inTestsResult || left instanceof Literal) return sql;
+  return new Deferred((out) => {
+    const written = new Written(out.capture(sql));
+    const grouping = out.frame?.grouping;
+    const mayAggregate = grouping?.isPerGroup && (grouping.aggregated || grouping.clause === 'HAVING');
+    out.add(mayAggregate ? q`coalesce(${written})` : written);
+  });
+}
+
+function inSubquery(context: Context, lefts: readonly Expression[], query: Subquery): Expression {
+  const { outputs } = query;
+  if (outputs.length !== lefts.length)
+    refuse(`This 'in' takes a subquery that selects exactly ${lefts.length} column(s).`);
+  for (const [i, left] of lefts.entries()) {
+    if (!floats(context, left)) mustShareClock(context, left, outputs[i]?.expression as Expression);
+  }
+  const cells = outputs.map(({ expression }, i) => beside(context, sortable(expression, 'a comparison'), lefts[i]));
+  const types = lefts.map((left, i) => (left instanceof Literal ? outputs[i]?.expression.type : left.type) ?? UNKNOWN);
+  const subject = lefts.length > 1 ? q`(${list(cells)})` : sought(context, lefts[0] as Expression, cells);
+  return predicate(q`${subject} in ${query.rowSet(types)}`, true);
+}
+
+function isIn(context: Context, left: Expression, given: unknown): Expression {
+  if (given instanceof Subquery) return inSubquery(context, [left], given);
+  if (given instanceof Sql) return predicate(q`${sought(context, left, left)} in ${given.typed(UNKNOWN, true)}`, true);
+  if (!(given instanceof Param)) return inValues(context, left, given);
+  // The text depends on the list's length, so it is written at each run.
+  const late = new Deferred((out) => {
+    out.reusable = false;
+    out.add(inValues(context, left, given.read(out.params)).body);
+  });
+  return new Pending(late, left.nullable, (params) => inValues(context, left, given.read(params)));
+}
+
+/** `(a, b) in (...)`, against rows of values or a subquery. */
+export function tupleIn(context: Context, lefts: readonly Expression[], given: unknown): Expression {
+  for (const left of lefts) sortable(left, 'a comparison');
+  if (given instanceof Subquery) return inSubquery(context, lefts, given);
+  if (!Array.isArray(given) || !given.every((row) => Array.isArray(row) && row.length === lefts.length)) {
+    throw new ValueError(`tupleIn takes a subquery, or an array of rows with ${lefts.length} values each.`);
+  }
+  const [only] = lefts;
+  if (!only) refuse('tupleIn needs at least one column.');
+  if (lefts.length === 1)
+    return inValues(
+      context,
+      only,
+      given.map(([value]) => value),
+    );
+  const { comparable, comparison, tuples, convertsTuples } = context.dialect;
+  const needsOwnTest = ({ type }: Expression) =>
+    comparison?.(type) || (!convertsTuples && (!type.kind.endsWith('int') || type.mode));
+  if (lefts.some(needsOwnTest))
+    return or(given.map((row) => and(lefts.map((left, i) => compare(context, left, '=', row[i])))));
+  const columns = list(lefts.map((left) => comparable(left)));
+  // PostgreSQL recurses once for each row of a list.
+  const runs = Array.from({ length: Math.ceil(given.length / 500) }, (_, i) => given.slice(i * 500, (i + 1) * 500));
+  const rowSql = (row: unknown[]) => q`(${list(lefts.map((left, i) => beside(context, left, row[i])))})`;
+  return or(runs.map((rows) => predicate(q`(${columns}) in (${tuples}${list(rows.map(rowSql))})`, true)));
+}
+
+function between(context: Context, left: Expression, given: unknown): Expression {
+  if (!Array.isArray(given) || given.length !== 2)
+    throw new ValueError(`'between' on ${left.label} takes [low, high].`);
+  const [low, high] = given;
+  // Each end may need the left side in another type.
+  if (given.some(asExpression) || isAlwaysNull(left) || context.dialect.comparison?.(left.type))
+    return and([compare(context, left, '>=', low), compare(context, left, '<=', high)]);
+  const [subject, from] = sides(context, left, low);
+  const to = beside(context, left, high);
+  return predicate(q`${subject} between ${from} and ${to}`, left.nullable);
+}
+
+function nullSafe(context: Context, left: Expression, given: unknown): Expression {
+  if (given instanceof Param && left.type !== UNKNOWN) {
+    const encode = context.codecs.encoder(left.type, left.label);
+    const right = bindAs(context, left.type, given, 'compared', (value) => (value === null ? null : encode(value)));
+    return predicate(written(context, left, '<=>', given, [context.dialect.comparable(left), right]), false);
+  }
+  return predicate(written(context, left, '<=>', given, sides(context, left, given)), false);
+}
+
+/** To look a fraction up in an index of integers, MySQL and MariaDB may round it, and so find rows. */
+function unindexed(side: unknown, opposite: unknown): unknown {
+  const value = opposite instanceof Literal ? opposite.value : opposite;
+  const isAtRisk = side instanceof ColumnRef && side.type.kind.endsWith('int') && isFraction(value);
+  return isAtRisk ? new Expression(q`(${side} + 0)`, side.type, side.nullable) : side;
+}
+
+/** What is always NULL takes the type of a value opposite it. PostgreSQL would find none, or take it for text. */
+function typedBy(context: Context, left: Expression, given: unknown): Expression {
+  const right = asExpression(given);
+  if (right && !(right instanceof Literal)) return left;
+  const type = right?.type ?? typeOfValue(given) ?? UNKNOWN;
+  return new Expression(context.dialect.typedNull?.(left, type === UNKNOWN ? TEXT : type) ?? left, type, true);
+}
+
+export function compare(context: Context, left: Expression, operator: unknown, given: unknown): Expression {
+  const word = oneOf('operator', operator, operators);
+  if ((given === null || isNull(given)) && (word === 'is' || word === 'is not' || word === '<=>')) {
+    if (context.dialect.mayBeComposite?.(left.type)) {
+      const same = predicate(context.dialect.nullSafeEqual(left, 'null'), false);
+      return word === 'is not' ? not(same) : same;
+    }
+    return predicate(q`${left} is ${word === 'is not' ? 'not ' : ''}null`, false);
+  }
+  sortable(left, 'a comparison');
+  if (word.includes('not')) return not(compare(context, left, word.replace(/^not | not$/, ''), given));
+  if (word === 'is' && left.type.kind !== 'boolean' && left.type !== UNKNOWN) {
+    throw new ValueError(`'is' on ${left.label} takes null. Use '=' for other values.`);
+  }
+  if (word === 'like' || word === 'ilike') return like(context, left, given, word === 'ilike');
+  if (word === 'in') return isIn(context, left, given);
+  if (word === 'between') return between(context, left, given);
+  if (isAlwaysNull(left)) left = typedBy(context, left, given);
+  if (word === '=' || word === '<=>') [left, given] = [unindexed(left, given) as Expression, unindexed(given, left)];
+  if (word === 'is' || word === '<=>') return nullSafe(context, left, given);
+  const sql = written(context, left, word === '!=' ? '<>' : word, given, sides(context, left, given));
+  return predicate(sql, mayBeNull(left, given));
+}

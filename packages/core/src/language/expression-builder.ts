@@ -1,0 +1,95 @@
+/** The `e` of callbacks. `builder-types.ts` describes it for the compiler. */
+
+import { refuse, shown } from '../errors/refuse.js';
+import { need } from '../model/context.js';
+import { Expression, Subquery } from '../model/expression.js';
+import { and, not, or } from '../model/junction.js';
+import { Literal, operand } from '../model/operands.js';
+import { resolveRelation } from '../model/resolve.js';
+import type { Scope } from '../model/scope.js';
+import { q } from '../pieces/piece.js';
+import { BOOLEAN } from '../values/value-types.js';
+import { type AggregateName, type AggregateOptions, aggregate } from './aggregates.js';
+import { CaseBuilder } from './case.js';
+import { tupleIn } from './compare.js';
+import { comparison, condition } from './condition.js';
+import { scalars } from './scalars.js';
+import { quantify } from './to-many.js';
+import { WindowBuilder } from './windows.js';
+
+const conditions = (scope: Scope, inputs: unknown[]) => inputs.flat().map((input) => condition(scope, input));
+
+const aggregating = (name: AggregateName) => (scope: Scope, input?: unknown, options?: AggregateOptions) =>
+  aggregate(scope, name, input, options);
+
+const quantifying =
+  (quantifier: 'some' | 'none' | 'every') =>
+  (scope: Scope, relation: unknown, ...filter: unknown[]) =>
+    quantify(scope, quantifier, resolveRelation(scope, relation), filter);
+
+/** Puts the columns of `tupleIn` in the order of a subquery's outputs. */
+function pairedByName(inputs: unknown[], rows: unknown): unknown[] {
+  if (!(rows instanceof Subquery) || rows.outputs.length !== inputs.length) return inputs;
+  const named = (name: string) => inputs.find((input) => input === name || String(input).endsWith(`.${name}`));
+  return rows.outputs.map(
+    ({ name }) =>
+      named(name) ?? refuse(`The subquery selects ${shown(name)}, which is none of the columns of tupleIn.`),
+  );
+}
+
+const SCOPE = Symbol('scope');
+
+/** Each function is bound when it is asked for, so that `({ and, cmp }) => ...` works and an `e` costs one object. */
+function createPrototype(): object {
+  const functions: Record<string, (scope: Scope, ...args: never[]) => unknown> = {
+    ...scalars,
+    ref: operand,
+    val: (scope, value: unknown) => new Literal(scope.context, value instanceof Date ? new Date(value) : value),
+    cmp: comparison,
+    and: (scope, ...inputs: unknown[]) => and(conditions(scope, inputs)),
+    or: (scope, ...inputs: unknown[]) => or(conditions(scope, inputs)),
+    not: (scope, input: unknown) => not(condition(scope, input)),
+    exists: (_, query: unknown) =>
+      query instanceof Subquery
+        ? new Expression(q`exists ${query.rowSet()}`, BOOLEAN, false)
+        : refuse('exists takes a query.'),
+    tupleIn: (scope, inputs: unknown, rows: unknown) =>
+      tupleIn(
+        scope.context,
+        pairedByName([inputs].flat(), rows).map((input) => operand(scope, input)),
+        rows,
+      ),
+    some: quantifying('some'),
+    none: quantifying('none'),
+    every: quantifying('every'),
+    from: (scope, ...tables: unknown[]) => scope.context.subquery(scope, tables),
+    when: (scope, test: unknown, result: unknown) => new CaseBuilder(scope).when(test, result),
+    count: aggregating('count'),
+    sum: aggregating('sum'),
+    avg: aggregating('avg'),
+    min: aggregating('min'),
+    max: aggregating('max'),
+    stringAgg: aggregating('stringAgg'),
+    over: (scope) => {
+      need(scope.context, 'window', 'window functions');
+      return new WindowBuilder(scope);
+    },
+  };
+  const prototype = {};
+  for (const [name, run] of Object.entries(functions)) {
+    Object.defineProperty(prototype, name, {
+      get(this: { [SCOPE]: Scope }) {
+        return run.bind(undefined, this[SCOPE]);
+      },
+    });
+  }
+  return prototype;
+}
+
+const prototype = /* @__PURE__ */ createPrototype();
+
+export function expressionBuilder(scope: Scope): unknown {
+  const builder = Object.create(prototype);
+  builder[SCOPE] = scope;
+  return builder;
+}

@@ -1,0 +1,113 @@
+/** Union, intersect and except. The result is a derived table, so every clause can follow. */
+
+import { Compound, compoundOf, Query } from '../compile/query.js';
+import { sqlNamesOf } from '../compile/write-select.js';
+import type { Dialect } from '../dialects/dialect.js';
+import { refuse, shown } from '../errors/refuse.js';
+import type { Column } from '../model/catalog.js';
+import { combine } from '../model/combine.js';
+import { need } from '../model/context.js';
+import { derivedTable } from '../model/derived.js';
+import { ColumnRef, Expression, isSame, type Output } from '../model/expression.js';
+import { isAlwaysNull } from '../model/operands.js';
+import { Source, scopeOf } from '../model/scope.js';
+import { isInclude, isSliced, type SelectState, stateOf } from '../model/state.js';
+import type { Fragment } from '../pieces/piece.js';
+import { UNKNOWN } from '../values/value-types.js';
+
+/** SQLite's limit. */
+const MAX_SELECTS = 500;
+
+export type SetOperator = 'union' | 'union all' | 'intersect' | 'except';
+
+export interface Matched {
+  readonly columns: Pick<Column, 'name' | 'type' | 'nullable' | 'isNull'>[];
+  /** The outputs of each side, in one order and as one type. */
+  readonly sides: [left: Output[], right: Output[]];
+}
+
+export function matchByName(left: Query, right: Query): Matched {
+  const { context } = left.state.scope;
+  const [lefts, rights] = [left.outputs, right.outputs];
+  const others = new Map(rights.map((output) => [output.name, output]));
+  const names = new Set(lefts.map(({ name }) => name));
+  const odd = lefts.find(({ name }) => !others.has(name)) ?? rights.find(({ name }) => !names.has(name));
+  if (odd) refuse(`Only one side of this set operation selects ${shown(odd.name)}. The sides are matched by name.`);
+  const matched: Matched = { columns: [], sides: [[], []] };
+  for (const one of lefts) {
+    const pair = [one, others.get(one.name) as Output];
+    if (pair.some(isInclude)) refuse(`${shown(one.name)} is an include, which a set operation cannot have.`);
+    const [type, written] = combine(
+      context,
+      pair.map(({ expression }) => expression),
+    );
+    for (const [i, output] of pair.entries()) {
+      // PostgreSQL takes a NULL for text as soon as anything is done to it.
+      const isBareNull = written[i] === 'null' && type !== UNKNOWN;
+      const sql = (isBareNull && context.dialect.typedNull?.('null', type)) || (written[i] as Fragment);
+      matched.sides[i]?.push(
+        sql === output.expression ? output : { ...output, expression: new Expression(sql, type, true) },
+      );
+    }
+    matched.columns.push({
+      name: one.name,
+      type,
+      nullable: pair.some(({ nullable }) => nullable),
+      isNull: pair.every(({ expression }) => isAlwaysNull(expression)),
+    });
+  }
+  return matched;
+}
+
+/** A side with a limit or lock of its own needs parentheses, which SQLite takes only around a derived table. */
+export function asSide(given: unknown): Query {
+  if (!(given instanceof Query)) return refuse('A set operation takes a query, or a callback that returns one.');
+  const { state } = given;
+  return isSliced(state) || state.lock ? given.wrapped() : given.asSet();
+}
+
+/** A difference has the nullability of its left side, and an intersection is nullable only if both sides are. */
+function evenNullability({ asNullable }: Dialect, sides: Matched['sides'], operator: SetOperator): void {
+  if (!asNullable) return;
+  const [lefts, rights] = sides;
+  const meetsNull = rights.map((right, i) => right.nullable || (operator === 'intersect' && lefts[i]?.nullable));
+  for (const side of operator === 'intersect' ? sides : [lefts]) {
+    for (const [i, output] of side.entries()) {
+      const { expression } = output;
+      if (meetsNull[i])
+        side[i] = { ...output, expression: new Expression(asNullable(expression), expression.type, true) };
+    }
+  }
+}
+
+export function setOperation(first: Query, operator: SetOperator, second: unknown): SelectState {
+  const { scope } = first.state;
+  if (!operator.startsWith('union')) need(scope.context, 'intersect', 'intersect or except');
+  const [left, right] = [asSide(first), asSide(second)];
+  const { columns, sides } = matchByName(left, right);
+  if (!operator.startsWith('union')) evenNullability(scope.context.dialect, sides, operator);
+  const write = (query: Query, outputs: Output[]) => {
+    // A distinct query sorts by its outputs, which may have been converted.
+    const order = query.state.order.map((term) => {
+      const sorted = query.outputs.find(({ expression }) => isSame(expression, term.expression));
+      return { ...term, expression: outputs.find(({ name }) => name === sorted?.name)?.expression ?? term.expression };
+    });
+    return query.body({}, { ...query.state, outputs, order });
+  };
+  // Engines disagree on whether INTERSECT binds first, so only a run that has no such doubt stays flat.
+  const earlier = compoundOf(left.state);
+  const staysFlat =
+    earlier &&
+    earlier.parts.length < 2 * MAX_SELECTS - 1 &&
+    (operator !== 'intersect' || earlier.operator === operator) &&
+    (earlier.operator !== 'intersect' || operator === 'intersect') &&
+    sides[0].every(({ expression }) => expression instanceof ColumnRef);
+  const parts = [...(staysFlat ? earlier.parts : [write(left, sides[0])]), ` ${operator} `, write(right, sides[1])];
+  const table = derivedTable(
+    scope.root,
+    columns,
+    new Compound(operator, parts),
+    sqlNamesOf(scope.context.dialect, columns),
+  );
+  return stateOf(scopeOf(scope, new Source(table, scope.root), scope.outer));
+}

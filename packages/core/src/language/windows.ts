@@ -1,0 +1,106 @@
+import { orderClause } from '../compile/write-order.js';
+import { oneOf, refuse, wholeNumber } from '../errors/refuse.js';
+import { Expression } from '../model/expression.js';
+import { isNull, Literal, ofOperands, sortable } from '../model/operands.js';
+import type { Scope } from '../model/scope.js';
+import type { Term } from '../model/state.js';
+import { call, Deferred, type Fragment, list, q } from '../pieces/piece.js';
+import type { ValueType } from '../schema/definition.js';
+import { FLOAT, familyOf, INT } from '../values/value-types.js';
+import { type AggregateName, aggregateInput, sortTerm, term } from './aggregates.js';
+
+const MAX_OFFSET = 2 ** 31 - 1;
+
+function bound(given: unknown, endless: string): string {
+  if (typeof given === 'string') return `${oneOf('end of a frame', given, ['unbounded'])} ${endless}`;
+  const offset = wholeNumber('The end of a frame', given, -MAX_OFFSET, MAX_OFFSET);
+  return offset === 0 ? 'current row' : `${Math.abs(offset)} ${offset < 0 ? 'preceding' : 'following'}`;
+}
+
+/** What `e.over()` gives. `window-types.ts` describes it for the compiler. */
+export class WindowBuilder {
+  constructor(
+    private readonly scope: Scope,
+    private readonly partition: readonly Fragment[] = [],
+    private readonly order: readonly Term[] = [],
+    private readonly frame: { sql: string; byValue: boolean } = { sql: '', byValue: false },
+  ) {}
+
+  partitionBy(...keys: unknown[]): WindowBuilder {
+    const { scope } = this;
+    const more = keys.map((key) => scope.context.dialect.comparable(sortable(term(scope, key), 'partitionBy')));
+    return new WindowBuilder(scope, [...this.partition, ...more], this.order, this.frame);
+  }
+
+  orderBy(key: unknown, direction?: unknown, nulls?: unknown): WindowBuilder {
+    const given = term(this.scope, key);
+    // A frame needs its key even if that is a constant, which alone would be taken for a place in the select list.
+    const kept = given instanceof Literal ? new Expression('(0 + 0)', given.type, false) : given;
+    const order = [...this.order, sortTerm(kept, direction, nulls)];
+    return new WindowBuilder(this.scope, this.partition, order, this.frame);
+  }
+
+  private framed(unit: 'rows' | 'range', start: unknown, end: unknown): WindowBuilder {
+    const sql = ` ${unit} between ${bound(start, 'preceding')} and ${bound(end, 'following')}`;
+    if ((start as number) > (end as number)) refuse('A frame cannot start after its end.');
+    const byValue = unit === 'range' && [start, end].some((each) => typeof each === 'number' && each !== 0);
+    return new WindowBuilder(this.scope, this.partition, this.order, { sql, byValue });
+  }
+
+  rows(start: unknown, end: unknown): WindowBuilder {
+    return this.framed('rows', start, end);
+  }
+
+  range(start: unknown, end: unknown): WindowBuilder {
+    return this.framed('range', start, end);
+  }
+
+  /** Functions of a row's place take no frame, and MariaDB wants an order for them. */
+  private over(name: string, args: Fragment[], type: ValueType, nullable: boolean, byPlace: boolean): Expression {
+    const { partition, order, frame } = this;
+    const [key] = order;
+    if (!key && (byPlace ? name !== 'row_number' : frame.sql !== ''))
+      refuse(`This ${name} needs orderBy on its window.`);
+    if (frame.byValue && (order.length > 1 || key?.nulls || familyOf(key?.expression.type ?? type) !== 'int')) {
+      refuse('A range with offsets needs a window that is sorted by one number.');
+    }
+    const by = partition.length > 0 ? ['partition by ', list(partition)] : '';
+    const sql = q`${call(name, ...args)} over (${by}${orderClause(this.scope.context.dialect, order)}${byPlace ? '' : frame.sql})`;
+    const checked = new Deferred((out) =>
+      (out.frame ?? refuse(`${name} can only stand in a query.`)).grouping.window(name, sql),
+    );
+    return new Expression(checked, type, nullable);
+  }
+
+  private aggregate(name: AggregateName, input: unknown): Expression {
+    const value = input === undefined || input === '*' ? undefined : term(this.scope, input);
+    const [sql, type] = aggregateInput(this.scope.context, name, value);
+    return ofOperands([value], this.over(name, [sql], type, name !== 'count', false));
+  }
+
+  private ofRow(name: string, input: unknown, offset?: unknown): Expression {
+    const value = term(this.scope, input);
+    const args =
+      offset === undefined ? [value] : [value, String(wholeNumber(`The offset of ${name}`, offset, 0, MAX_OFFSET))];
+    const result = this.over(name, args, value.type, true, offset !== undefined);
+    // PostgreSQL cannot tell the type of a NULL.
+    return isNull(value) ? value : ofOperands([value], result);
+  }
+
+  rowNumber = () => this.over('row_number', [], INT, false, true);
+  rank = () => this.over('rank', [], INT, false, true);
+  denseRank = () => this.over('dense_rank', [], INT, false, true);
+  percentRank = () => this.over('percent_rank', [], FLOAT, false, true);
+  cumeDist = () => this.over('cume_dist', [], FLOAT, false, true);
+  ntile = (count: unknown) =>
+    this.over('ntile', [String(wholeNumber('The count of ntile', count, 1, MAX_OFFSET))], INT, false, true);
+  lag = (input: unknown, offset: unknown = 1) => this.ofRow('lag', input, offset);
+  lead = (input: unknown, offset: unknown = 1) => this.ofRow('lead', input, offset);
+  firstValue = (input: unknown) => this.ofRow('first_value', input);
+  lastValue = (input: unknown) => this.ofRow('last_value', input);
+  count = (input?: unknown) => this.aggregate('count', input);
+  sum = (input: unknown) => this.aggregate('sum', input);
+  avg = (input: unknown) => this.aggregate('avg', input);
+  min = (input: unknown) => this.aggregate('min', input);
+  max = (input: unknown) => this.aggregate('max', input);
+}

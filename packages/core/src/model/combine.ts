@@ -1,0 +1,80 @@
+/** The type of an expression that may give any of several operands: CASE, COALESCE, arithmetic, a union's column. */
+
+import { refuse } from '../errors/refuse.js';
+import type { Fragment } from '../pieces/piece.js';
+import type { ValueType } from '../schema/definition.js';
+import { FLOAT, familyOf, INT, TEXT, UNKNOWN } from '../values/value-types.js';
+import type { Context } from './context.js';
+import type { Expression } from './expression.js';
+import { isAlwaysNull, Literal, nullAs } from './operands.js';
+import { floats, mustShareClock, onClockOf } from './time-zones.js';
+
+/** What is left of a number's type once it has been computed with: its JavaScript form, and no limits. */
+export function computed({ kind, mode }: ValueType): ValueType {
+  if (kind === 'float') return FLOAT;
+  if (kind === 'decimal') return mode ? { kind, mode } : { kind };
+  return mode ? { kind, mode } : INT;
+}
+
+export function mustMatch(a: Pick<Expression, 'type' | 'label'>, b: Expression, verb: string): void {
+  if (a.type === UNKNOWN || b.type === UNKNOWN || familyOf(a.type) === familyOf(b.type)) return;
+  refuse(`${a.label} is ${a.type.kind} and cannot be ${verb} ${b.label}, which is ${b.type.kind}. Cast one of them.`);
+}
+
+const withoutNative = ({ native: _, nativeSchema: __, ...rest }: ValueType): ValueType => rest;
+
+/**
+ * Among numbers, a decimal wins over a float, a float over a BIGINT, and that over the rest. Among datetimes a string
+ * wins, since a Date would drop its microseconds.
+ */
+function commonType(types: readonly ValueType[]): ValueType {
+  const known = types.filter((type) => type !== UNKNOWN);
+  const [first] = known;
+  if (!first) return UNKNOWN;
+  if (familyOf(first) === 'int') {
+    const find = (kind: string) => known.find((type) => type.kind === kind);
+    return computed(find('decimal') ?? find('float') ?? known.find((type) => type.mode) ?? first);
+  }
+  const { kind, native, nativeSchema } = first;
+  if (kind === 'datetime') return known.find((type) => type.mode) ?? first;
+  const isSameType = known.every(
+    (type) => type.kind === kind && type.native === native && type.nativeSchema === nativeSchema,
+  );
+  if (first.labels && known.every((type) => type.kind === kind)) {
+    const labels = [...new Set(known.flatMap((type) => type.labels ?? []))];
+    return isSameType ? { ...first, labels } : { kind, labels };
+  }
+  if (familyOf(first) === 'text') return TEXT;
+  if (isSameType) return first;
+  if (kind === 'other' || kind === 'binary') return { kind };
+  if (!first.element) return first;
+  // Such arrays meet as arrays of text, from which each element is read.
+  const elements = known.map(({ element = TEXT }) => element);
+  const isAlike = elements.every((each) => familyOf(each) === familyOf(elements[0] ?? each));
+  return { kind, element: isAlike ? withoutNative(commonType(elements)) : TEXT };
+}
+
+/** Gives the operands' common type, and each of them written as that type. Values take the type of the rest. */
+export function combine(context: Context, operands: readonly Expression[]): [ValueType, Fragment[]] {
+  const isString = (each: Expression) => each instanceof Literal && typeof each.value === 'string';
+  const typed = operands.filter((each) => each.type !== UNKNOWN && !isString(each));
+  const fixed = typed.filter((each) => !floats(context, each));
+  const leader = fixed[0] ?? typed[0];
+  if (leader) for (const each of typed) mustMatch(leader, each, 'combined with');
+  if (leader) for (const each of fixed) mustShareClock(context, leader, each);
+  // A number beside an exact integer does not make it a float.
+  const isExact = typed.some(({ type }) => type.kind === 'bigint' && type.mode);
+  const deciding = isExact ? typed.filter((each) => !(each instanceof Literal && each.type === FLOAT)) : fixed;
+  const types = (deciding.length > 0 ? deciding : leader ? typed : operands).map((each) => each.type);
+  // A string beside an enum need not be one of its labels.
+  const type = commonType(leader?.type.kind === 'enum' && operands.some(isString) ? [...types, TEXT] : types);
+  const written = operands.map((each) => {
+    if (isAlwaysNull(each)) return nullAs(context, each, type);
+    if (each instanceof Literal) {
+      const encode = context.codecs.encoder(each.form(type), `A value beside ${leader?.label ?? 'others'}`);
+      return context.dialect.comparable({ sql: each.as(type, 'alone', encode), type });
+    }
+    return context.dialect.comparable(onClockOf(context, each, type), type);
+  });
+  return [type, written];
+}

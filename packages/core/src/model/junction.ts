@@ -1,0 +1,100 @@
+/** AND, OR and NOT. Constants fold, so a filter that holds for every row is always `TRUE` itself. */
+
+import type { Params } from '../pieces/bound.js';
+import { type Fragment, list, q } from '../pieces/piece.js';
+import type { Writer } from '../pieces/writer.js';
+import { BOOLEAN } from '../values/value-types.js';
+import { Expression } from './expression.js';
+
+export const predicate = (body: Fragment, nullable: boolean): Expression =>
+  new Expression(body, BOOLEAN, nullable, true);
+
+export const TRUE = /* @__PURE__ */ predicate('1 = 1', false);
+export const FALSE = /* @__PURE__ */ predicate('1 = 0', false);
+
+/** SQLite counts each term of a flat list as a level, and stops at 1,000. */
+const MAX_RUN = 50;
+
+/** A condition where it needs no parentheses of its own: as a whole clause, or a comparison between AND and OR. */
+export const bare = (condition: Expression): Fragment =>
+  condition instanceof Junction ? condition.terms() : condition.loose ? condition.body : condition;
+
+/** A condition that may fold to a constant once its params are known. */
+export class Pending extends Expression {
+  constructor(
+    body: Fragment,
+    nullable: boolean,
+    readonly settle: (params: Params) => Expression,
+  ) {
+    super(body, BOOLEAN, nullable, true);
+  }
+}
+
+export const settled = (condition: Expression, params: Params): Expression =>
+  condition instanceof Pending || condition instanceof Junction ? condition.settle(params) : condition;
+
+class Junction extends Expression {
+  constructor(
+    private readonly word: ' and ' | ' or ',
+    private readonly parts: readonly Expression[],
+  ) {
+    super(
+      '',
+      BOOLEAN,
+      parts.some((part) => part.nullable),
+    );
+  }
+
+  /** A loop, since each `where` nests the earlier ones one level deeper. */
+  terms(): Fragment {
+    let terms: Fragment[] = [];
+    const pending: Expression[] = [this];
+    for (let part = pending.pop(); part; part = pending.pop()) {
+      if (!(part instanceof Junction)) terms.push(bare(part));
+      else if (part.word !== this.word) terms.push(part);
+      else for (let i = part.parts.length; i-- > 0; ) pending.push(part.parts[i] as Expression);
+    }
+    while (terms.length > MAX_RUN) {
+      const all = terms;
+      const run = (_: unknown, i: number) => q`(${list(all.slice(i * MAX_RUN, (i + 1) * MAX_RUN), this.word)})`;
+      terms = Array.from({ length: Math.ceil(all.length / MAX_RUN) }, run);
+    }
+    return list(terms, this.word);
+  }
+
+  settle(params: Params): Expression {
+    return (this.word === ' or ' ? or : and)(this.parts.map((part) => settled(part, params)));
+  }
+
+  override write(out: Writer): void {
+    if (!out.frame?.grouping.writeKey(this)) out.add(['(', this.terms(), ')']);
+  }
+}
+
+function junction(
+  word: ' and ' | ' or ',
+  all: readonly (Expression | undefined)[],
+  unit: Expression,
+  zero: Expression,
+) {
+  const parts = all.filter((part): part is Expression => part !== undefined && part !== unit);
+  if (parts.includes(zero)) return zero;
+  return parts.length > 1 ? new Junction(word, parts) : (parts[0] ?? unit);
+}
+
+export const and = (parts: readonly (Expression | undefined)[]): Expression => junction(' and ', parts, TRUE, FALSE);
+export const or = (parts: readonly (Expression | undefined)[]): Expression => junction(' or ', parts, FALSE, TRUE);
+
+export function not(condition: Expression): Expression {
+  if (condition === TRUE || condition === FALSE) return condition === TRUE ? FALSE : TRUE;
+  return new Pending(q`not ${condition}`, condition.nullable, (params) => not(settled(condition, params)));
+}
+
+/** Whether there is a condition, and a row could fail it. */
+export const filters = (condition: Expression | undefined): condition is Expression =>
+  !!condition && condition !== TRUE;
+
+/** A WHERE or HAVING clause, or nothing. */
+export function filterClause(keyword: string, condition: Expression | undefined): Fragment {
+  return filters(condition) ? [keyword, bare(condition)] : '';
+}

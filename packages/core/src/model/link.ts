@@ -1,0 +1,61 @@
+/** What a relation means in SQL. */
+
+import { q } from '../pieces/piece.js';
+import type { RelationDefinition } from '../schema/definition.js';
+import { columnOf } from './catalog.js';
+import { ColumnRef, type Expression } from './expression.js';
+import { and, predicate } from './junction.js';
+import { follow, type Route } from './resolve.js';
+import { type Place, type Scope, Source, scopeOf } from './scope.js';
+import { type Join, type SelectState, stateOf } from './state.js';
+import { mustShareClock } from './time-zones.js';
+
+export const refTo = (place: Place, column: string): ColumnRef =>
+  new ColumnRef(place, columnOf(place.source.table, column));
+
+/** The extra condition that config gave a relation, if any. */
+export function extraCondition(scope: Scope, { where }: RelationDefinition, target: Source): Expression | undefined {
+  const filter = where && ((scope.action !== 'insert' && where[scope.action]) || where.select);
+  return filter && scope.context.condition(scopeOf(scope, target), filter);
+}
+
+/** The condition that pairs the rows of `from` with those that a relation leads to. */
+export function link(scope: Scope, from: Place, relation: RelationDefinition, target: Source): Expression {
+  const { comparable } = scope.context.dialect;
+  const pairs = relation.columns.map((name, i) => {
+    const own = refTo(from, name);
+    const other = refTo({ source: target, nullable: false }, relation.targetColumns[i] as string);
+    mustShareClock(scope.context, own, other);
+    // SQLite takes the collation of the left side, and a foreign key that of the parent.
+    const [parent, child] = relation.toParent ? [other, own] : [own, other];
+    return predicate(q`${comparable(parent, child.type)} = ${comparable(child, parent.type)}`, true);
+  });
+  return and([...pairs, extraCondition(scope, relation, target)]);
+}
+
+/** A join for each hop. The last table is called `alias`. */
+export function joinsAlong(scope: Scope, { start, hops }: Route, kind: Join['kind'], alias?: string): Join[] {
+  let from = start;
+  return hops.map((hop, i) => {
+    const name = (i === hops.length - 1 && alias) || hop.name;
+    const source = new Source(scope.context.catalog.table(hop.table), name);
+    const on = link(scope, from, hop, source);
+    from = { source, nullable: false };
+    return { kind, source, on, equates: true };
+  });
+}
+
+/** The rows at the end of a route, as a subquery of `scope`. Its bare names are those of the last table. */
+export function rowsAlong(scope: Scope, route: Route): SelectState {
+  const [first, ...rest] = joinsAlong(scope, route, 'inner') as [Join, ...Join[]];
+  const inner = scopeOf(scope, (rest.at(-1) ?? first).source, scope);
+  // The link to the outer row is the ON of the first table, which is written as part of WHERE and cannot be cleared.
+  return { ...stateOf(inner), from: [first, ...rest] };
+}
+
+/** The same, but that the outer query joins the leading to-one hops, so that it shares them with other paths. */
+export function rowsBeyond(scope: Scope, { start, hops }: Route): SelectState {
+  const many = hops.findIndex((hop) => hop.many);
+  const joined = Math.max(many, 0);
+  return rowsAlong(scope, { start: follow(scope, start, hops.slice(0, joined)), hops: hops.slice(joined) });
+}

@@ -1,0 +1,104 @@
+/** How what a user passes to a function or comparison becomes an expression. */
+
+import type { Role } from '../dialects/dialect.js';
+import { ValueError } from '../errors/errors.js';
+import { refuse } from '../errors/refuse.js';
+import { type Encode, Param, Slot, Value } from '../pieces/bound.js';
+import { type Fragment, Piece } from '../pieces/piece.js';
+import type { Kind, ValueType } from '../schema/definition.js';
+import { typeOfValue, UNKNOWN } from '../values/value-types.js';
+import type { Context } from './context.js';
+import { ColumnRef, Expression, Subquery } from './expression.js';
+import { Sql } from './raw-sql.js';
+import { columnAt, outputNamed, resolve } from './resolve.js';
+import type { Scope } from './scope.js';
+
+/** Binds a value, a param or a slot as a type. */
+export function bindAs(context: Context, type: ValueType, value: unknown, role: Role, encode: Encode): Fragment {
+  const { bind } = context.dialect;
+  if (value instanceof Param) return bind(type, value.bind(encode), role);
+  if (value instanceof Slot) {
+    value.encode = encode;
+    return bind(type, value, role);
+  }
+  const encoded = encode(value);
+  return bind(type, new Value(encoded), role, encoded);
+}
+
+/** A JavaScript value. It has a type of its own until it meets another operand, whose type it then takes. */
+export class Literal extends Expression {
+  constructor(
+    protected readonly context: Context,
+    readonly value: unknown,
+    type = typeOfValue(value),
+  ) {
+    if (!type) {
+      throw new ValueError('A value on its own must be a string, number, bigint, boolean, Date, Uint8Array or null.');
+    }
+    const body =
+      value === null ? 'null' : bindAs(context, type, value, 'alone', context.codecs.encoder(type, 'A value'));
+    super(body, type, value === null);
+  }
+
+  /** `type` as it takes this value: a Date goes beside a datetime that is read as a string, too. */
+  form(type: ValueType): ValueType {
+    const { mode, ...rest } = type;
+    return this.value instanceof Date ? rest : type;
+  }
+
+  as(type: ValueType, role: Role, encode: Encode): Fragment {
+    return this.value === null ? 'null' : bindAs(this.context, type, this.value, role, encode);
+  }
+}
+
+/** Whether it is `e.val(null)`, also as the column of a derived table, which PostgreSQL would take for text. */
+export const isNull = (given: unknown): boolean =>
+  given instanceof Literal ? given.value === null : given instanceof ColumnRef && !!given.column.isNull;
+
+/** A function of nothing but such NULLs. It is NULL too, but must be written, since it may hold an aggregate. */
+class OfNulls extends Expression {}
+
+export const isAlwaysNull = (given: unknown): boolean => isNull(given) || given instanceof OfNulls;
+
+/** Notes of a result that has no type, if that is because none of its operands has one. */
+export const ofOperands = (operands: readonly unknown[], result: Expression): Expression =>
+  result.type === UNKNOWN && operands.every(isAlwaysNull) ? new OfNulls(result, UNKNOWN, true) : result;
+
+/** An expression that is always NULL, as a type. PostgreSQL has taken any but a bare NULL for text by then. */
+export function nullAs({ dialect }: Context, given: Expression, type: ValueType): Fragment {
+  if (isNull(given)) return 'null';
+  return type === UNKNOWN ? given : (dialect.typedNull?.(given, type) ?? given);
+}
+
+/** An expression, a subquery or an `sql` piece; `undefined` for anything else. */
+export function asExpression(input: unknown): Expression | undefined {
+  if (!(input instanceof Piece)) return undefined;
+  if (input instanceof Expression) return input;
+  if (input instanceof Subquery) return input.scalar();
+  return input instanceof Sql ? input.typed(UNKNOWN, true) : undefined;
+}
+
+/** Where anything but an expression is a value. */
+export function valueOperand(scope: Scope, input: unknown): Expression {
+  if (input instanceof Param)
+    refuse('A param takes its type from a column. Compare it with one, or give it a codec in an sql piece.');
+  return asExpression(input) ?? new Literal(scope.context, input);
+}
+
+/** Where a string is a reference. */
+export function operand(scope: Scope, input: unknown): Expression {
+  if (typeof input !== 'string') return valueOperand(scope, input);
+  return outputNamed(scope, input) ?? columnAt(scope, resolve(scope, input));
+}
+
+export function ofKind(expression: Expression, kinds: readonly Kind[], what: string): Expression {
+  const { type, label } = expression;
+  if (type === UNKNOWN || kinds.includes(type.kind)) return expression;
+  return refuse(`${label} is ${type.kind}, and ${what} takes ${kinds.join(', ')}.`);
+}
+
+/** Engines do not agree on when two JSON documents are equal, or which is greater. */
+export function sortable(expression: Expression, what: string): Expression {
+  if (expression.type.kind !== 'json') return expression;
+  return refuse(`${expression.label} is JSON, which ${what} cannot take. Pick a part of it with e.jsonText.`);
+}

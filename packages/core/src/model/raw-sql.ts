@@ -1,0 +1,85 @@
+import { ValueError } from '../errors/errors.js';
+import { refuse } from '../errors/refuse.js';
+import { Param, Value } from '../pieces/bound.js';
+import { Deferred, Piece } from '../pieces/piece.js';
+import type { Writer } from '../pieces/writer.js';
+import type { ValueType } from '../schema/definition.js';
+import { type Codec, codecOf, codecsOf } from '../values/codec.js';
+import { typeOfValue, UNKNOWN } from '../values/value-types.js';
+import { DerivedTable, derivedTable } from './derived.js';
+import { Expression } from './expression.js';
+
+/** The user's own SQL: text and other pieces, in order. */
+export class Sql extends Piece {
+  constructor(private readonly parts: readonly (string | Piece)[]) {
+    super();
+  }
+
+  /** A loop, since folding a long list with `concat` nests as deep as the list is long. */
+  write(out: Writer): void {
+    const pending: (string | Piece)[] = [this];
+    for (let part = pending.pop(); part !== undefined; part = pending.pop()) {
+      if (part instanceof Sql) for (let i = part.parts.length; i-- > 0; ) pending.push(part.parts[i] as string | Piece);
+      else out.add(part);
+    }
+  }
+
+  /** In parentheses that a line comment at its end cannot swallow. */
+  private enclosed(): Piece {
+    return new Deferred((out) => {
+      const chunks = out.frame ? out.frame.grouping.unchecked(this) : out.capture(this);
+      const mayEndInComment = chunks.some((chunk) => typeof chunk === 'string' && /--|#/.test(chunk));
+      out.chunks.push('(', chunks, mayEndInComment ? '\n)' : ')');
+    });
+  }
+
+  typed(type: ValueType, nullable: boolean): Expression {
+    return new Expression(this.enclosed(), type, nullable);
+  }
+
+  as(codec: Codec): Expression {
+    const { type, nullable } = codecOf(codec);
+    return this.typed(type, nullable);
+  }
+
+  asTable(alias: string, columns: Readonly<Record<string, Codec>>): DerivedTable {
+    const outputs = codecsOf(columns);
+    return new DerivedTable(alias, ({ dialect }) =>
+      derivedTable(
+        alias,
+        outputs,
+        this.enclosed(),
+        outputs.map(({ name }) => dialect.quote(name)),
+      ),
+    );
+  }
+}
+
+export function encodeUntyped({ context }: Pick<Writer, 'context'>, value: unknown): unknown {
+  const type = typeOfValue(value);
+  if (type === UNKNOWN) return null;
+  if (type) return context.codecs.encoder(type, 'A value in an sql piece')(value);
+  throw new ValueError(
+    'An sql piece takes strings, numbers, bigints, booleans, Dates, Uint8Arrays, null and pieces. Use sql.join for a list, and JSON.stringify for JSON.',
+  );
+}
+
+/** What is interpolated is a piece or a value, and never text. */
+export function toPiece(part: unknown): Piece {
+  if (part instanceof Piece) return part;
+  if (part instanceof Param) return new Deferred((out) => out.add(part.bind((value) => encodeUntyped(out, value))));
+  // A Date is copied, since the piece must not change with it.
+  const value = part instanceof Date ? new Date(part) : part;
+  let bound: [Writer, Value] | undefined;
+  return new Deferred((out) => {
+    if (bound?.[0] !== out) bound = [out, new Value(encodeUntyped(out, value))];
+    out.add(bound[1]);
+  });
+}
+
+export function interleave(texts: readonly string[], values: readonly unknown[]): Sql {
+  if (texts.length !== values.length + 1) {
+    refuse(`This SQL has ${texts.length - 1} placeholders and was given ${values.length} values.`);
+  }
+  return new Sql(texts.flatMap((text, i) => (i < values.length ? [text, toPiece(values[i])] : [text])));
+}

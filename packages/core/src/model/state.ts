@@ -1,0 +1,116 @@
+/** A SELECT as data. It stays so until the walk, so that paths and hooks can add to it. */
+
+import type { Lock } from '../dialects/dialect.js';
+import { refuse, shown } from '../errors/refuse.js';
+import type { Piece } from '../pieces/piece.js';
+import { NESTED } from '../values/value-types.js';
+import { ColumnRef, type Expression, type Output } from './expression.js';
+import { type Place, rootOf, type Scope, type Source } from './scope.js';
+
+export type JoinKind = 'inner' | 'left' | 'right' | 'full' | 'cross';
+
+export interface Join {
+  readonly kind: JoinKind;
+  readonly source: Source;
+  readonly on?: Expression | undefined;
+  /** Whether `on` equates columns of the two sides, which is all that PostgreSQL's FULL JOIN takes. */
+  readonly equates?: boolean;
+  readonly lateral?: boolean;
+  /** Whether its hooks have had their say already. */
+  readonly hooked?: boolean;
+}
+
+/** One key of an ORDER BY. */
+export interface Term {
+  readonly expression: Expression;
+  readonly descending: boolean;
+  readonly nulls?: 'first' | 'last' | undefined;
+}
+
+/** A checked number, or a bound param. */
+export type Count = number | Piece;
+
+export interface SelectState {
+  readonly scope: Scope;
+  /** The `from` table, then the joins. */
+  readonly from: readonly [Join, ...Join[]];
+  /** What was selected and included. See `outputsOf`. */
+  readonly outputs: readonly Output[];
+  readonly distinct: boolean;
+  readonly where: Expression | undefined;
+  readonly groups: readonly Expression[];
+  readonly having: Expression | undefined;
+  readonly order: readonly Term[];
+  /** Whether the order is only checked, and not written. */
+  readonly orderIsIdle?: boolean;
+  readonly limit: Count | undefined;
+  readonly offset: Count | undefined;
+  readonly lock: Lock | undefined;
+  /** What `map` and `into` do to each decoded row. */
+  readonly map: ((row: never) => unknown) | undefined;
+}
+
+export function stateOf(scope: Scope, source = rootOf(scope).source): SelectState {
+  return {
+    scope,
+    from: [{ kind: 'cross', source }],
+    outputs: [],
+    distinct: false,
+    where: undefined,
+    groups: [],
+    having: undefined,
+    order: [],
+    limit: undefined,
+    offset: undefined,
+    lock: undefined,
+    map: undefined,
+    orderIsIdle: false,
+  };
+}
+
+export const outputOf = (name: string, expression: Expression): Output => ({
+  name,
+  expression,
+  nullable: expression.nullable,
+});
+
+export function columnsAt(place: Place): Output[] {
+  return Array.from(place.source.table.columns.values(), (column) =>
+    outputOf(column.name, new ColumnRef(place, column)),
+  );
+}
+
+export function distinctlyNamed(outputs: readonly Output[]): readonly Output[] {
+  const names = new Set<string>();
+  for (const { name } of outputs) {
+    if (names.has(name)) refuse(`Two outputs are called ${shown(name)}. Give one another name with "as".`);
+    names.add(name);
+  }
+  return outputs;
+}
+
+export const isInclude = ({ expression }: Output): boolean => expression.type === NESTED;
+
+/** With nothing selected, the result is every column of the `from` table, and then the includes. */
+export function outputsOf({ outputs, scope }: SelectState): readonly Output[] {
+  return outputs.every(isInclude) ? distinctlyNamed([...columnsAt(rootOf(scope)), ...outputs]) : outputs;
+}
+
+export const isSliced = ({ limit, offset }: SelectState): boolean => limit !== undefined || offset !== undefined;
+
+/** A query whose rows another reads as a set. MySQL 5.7 loses the keys of such an order when it merges the two. */
+export const asSet = (state: SelectState): SelectState => ({ ...state, orderIsIdle: !isSliced(state) });
+
+/** Whether each row of its tables that passes the filter is one row of the result. */
+export function isRowForRow(state: SelectState): boolean {
+  const isPlain = ({ expression }: { expression: unknown }) => expression instanceof ColumnRef;
+  const merges = state.distinct || state.groups.length > 0 || state.having;
+  return !merges && state.outputs.every((output) => isPlain(output) || isInclude(output)) && state.order.every(isPlain);
+}
+
+/** Whether it is its `from` table and no more. */
+export function isBare(state: SelectState): boolean {
+  const { from, outputs, groups, order } = state;
+  const hasClause = state.where || state.having || state.distinct || state.lock || isSliced(state);
+  return !hasClause && from.length + outputs.length + groups.length + order.length === 1;
+}

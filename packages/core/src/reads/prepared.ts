@@ -1,0 +1,20 @@
+import type { SqlOptions } from '../compile/plan.js';
+import type { RunOptions } from '../execution/executor.js';
+import type { Params } from '../pieces/bound.js';
+import { cursorPage, page } from './paging.js';
+import { type Readable, read, stream, toSql } from './reader.js';
+
+/** The endings again, each taking the params first. The text is written at the first run, and kept with the query. */
+export function prepared(query: Readable): unknown {
+  const endings = (['all', 'first', 'one', 'value', 'count', 'exists', 'explain'] as const).map((ending) => [
+    ending,
+    (params?: Params, options?: RunOptions) => read(query, ending, params, options),
+  ]);
+  return {
+    ...Object.fromEntries(endings),
+    stream: (params?: Params, options?: RunOptions) => stream(query, params, options),
+    toSql: (params?: Params, options?: SqlOptions) => toSql(query, params, options),
+    page: (params: Params, options: never) => page(query, params, options),
+    cursorPage: (params: Params, options: never) => cursorPage(query, params, options),
+  };
+}

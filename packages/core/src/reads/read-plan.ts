@@ -1,0 +1,80 @@
+/** The statement of each ending, with the decoder of its rows. */
+
+import { cellOf, decoderOf, needsExactIntegers } from '../compile/outputs.js';
+import { Plan } from '../compile/plan.js';
+import { compoundOf, withCtes } from '../compile/query.js';
+import { selectSql } from '../compile/write-select.js';
+import { refuse } from '../errors/refuse.js';
+import { asSet, isInclude, isRowForRow, isSliced, outputsOf, type SelectState } from '../model/state.js';
+import type { Params } from '../pieces/bound.js';
+import { type Fragment, q } from '../pieces/piece.js';
+import { Writer } from '../pieces/writer.js';
+import { BOOLEAN, INT } from '../values/value-types.js';
+
+/** `inner` is a read that a write makes for itself. */
+export type Ending = 'all' | 'inner' | 'named' | 'explain' | 'first' | 'one' | 'value' | 'count' | 'exists';
+type DecodeRow = (raw: readonly unknown[]) => unknown;
+
+export class ReadPlan extends Plan {
+  private decoder: DecodeRow | undefined;
+
+  constructor(
+    { scope, from }: SelectState,
+    params: Params | undefined,
+    ending: Ending,
+    sql: Fragment,
+    /** Put off, since `toSql` needs none. */
+    private readonly makeDecoder: () => DecodeRow,
+  ) {
+    const { table } = from[0].source;
+    const action = ending === 'explain' ? 'raw' : 'select';
+    super(new Writer(scope.context, params), sql, action, table.definition && table.name, ending === 'named');
+  }
+
+  get decode(): DecodeRow {
+    this.decoder ??= this.makeDecoder();
+    return this.decoder;
+  }
+}
+
+function atMost(state: SelectState, count: number): SelectState {
+  const { limit = count } = state;
+  return typeof limit === 'number' ? { ...state, limit: Math.min(limit, count) } : state;
+}
+
+/** A query whose rows are only to be counted, as a derived table with the given select list. */
+function overRows(state: SelectState, list: string, limit: string): Fragment {
+  if (isRowForRow(state) && !isSliced(state) && !state.lock)
+    return [selectSql({ ...state, order: [] }, { list }), limit];
+  const outputs = state.distinct ? state.outputs : state.outputs.filter((output) => !isInclude(output));
+  return q`select ${list} from (${selectSql(asSet({ ...state, outputs }))}) as counted${limit}`;
+}
+
+export function planRead(given: SelectState, ending: Ending, params: Params | undefined): ReadPlan {
+  const { context } = given.scope;
+  const { dialect, codecs } = context;
+  if (ending === 'count' || ending === 'exists') {
+    const sql = ending === 'count' ? overRows(given, 'count(*)', '') : overRows(given, '1', ' limit 1');
+    const decode = codecs.decoder(ending === 'count' ? INT : BOOLEAN);
+    return new ReadPlan(given, params, ending, withCtes(sql), () => (raw) => decode(raw[0]));
+  }
+  const state =
+    ending === 'first' ? atMost(given, 1) : ending === 'one' || ending === 'value' ? atMost(given, 2) : given;
+  const outputs = outputsOf(state);
+  if (ending === 'value' && outputs.length !== 1)
+    refuse(`value() needs exactly one selected column, and this query has ${outputs.length}.`);
+  const isReadable = outputs.every(({ expression }) => dialect.read(expression) === expression);
+  const select = (isReadable && compoundOf(state)?.parts) || selectSql(state, { wrap: dialect.read });
+  const plan = new ReadPlan(
+    state,
+    params,
+    ending,
+    [ending === 'explain' ? dialect.explain : '', withCtes(select)],
+    () => {
+      const cells = outputs.map((output, at) => cellOf(context, output, at));
+      return decoderOf(cells, ending === 'value' ? (row) => Object.values(row)[0] : state.map);
+    },
+  );
+  plan.exactIntegers = outputs.some(({ expression }) => needsExactIntegers(expression.type));
+  return plan;
+}

@@ -1,0 +1,90 @@
+/** Runs the endings of a SELECT. */
+
+import type { SqlOptions } from '../compile/plan.js';
+import { DatabaseError } from '../errors/errors.js';
+import type { RunOptions, Statement } from '../execution/executor.js';
+import { afterHooks, type Session } from '../model/context.js';
+import type { SelectState } from '../model/state.js';
+import type { Params } from '../pieces/bound.js';
+import type { Shape } from './query-cache.js';
+import { type Ending, planRead, type ReadPlan } from './read-plan.js';
+
+/** A query that is ready to run. */
+export interface Readable {
+  readonly session: Session;
+  readonly shape: Shape;
+  readonly state: SelectState;
+  readonly args: readonly unknown[];
+}
+
+export function planOf({ shape, state }: Readable, ending: Ending, params: Params | undefined): ReadPlan {
+  const known = shape.plans?.[ending];
+  if (known?.version === state.scope.context.hooks.version && known) return known;
+  const plan = planRead(state, ending, params);
+  shape.plans ??= {};
+  if (plan.version) shape.plans[ending] = plan;
+  return plan;
+}
+
+export function toSql(query: Readable, params: Params | undefined, options: SqlOptions | undefined): unknown {
+  return planOf(query, options?.named ? 'named' : 'all', params).toSql(query.args, params);
+}
+
+export function exactlyOne<T>(rows: readonly T[], { table, text, shownText }: Partial<Statement>): T {
+  if (rows.length === 1) return rows[0] as T;
+  const [kind, found] = rows.length === 0 ? (['no-rows', 'none'] as const) : (['too-many-rows', 'several'] as const);
+  const message = `Expected exactly one row${table === undefined ? '' : ` of ${table}`}, and found ${found}.`;
+  throw new DatabaseError(kind, message, { table, sql: shownText ?? text });
+}
+
+function after({ session }: Readable, { table, text, shownText }: Statement, rows: unknown[], started: number) {
+  if (table === undefined) return undefined;
+  const event = { table, rows, count: rows.length, sql: shownText ?? text, durationMs: performance.now() - started };
+  return afterHooks(session, { action: 'select', ...event });
+}
+
+export async function read(
+  query: Readable,
+  ending: Ending,
+  params: Params | undefined,
+  options: RunOptions | undefined,
+) {
+  const plan = planOf(query, ending, params);
+  const statement = plan.statement(query.args, params);
+  const started = query.state.scope.context.hooks.isEmpty ? 0 : performance.now();
+  const { rows: raw, columns = [] } = await query.session.executor.query(statement, options);
+  if (ending === 'explain') return raw.map((row) => Object.fromEntries(columns.map((name, i) => [name, row[i]])));
+  const { decode } = plan;
+  const rows: unknown[] = raw;
+  for (let i = 0; i < raw.length; i++) rows[i] = decode(raw[i] as unknown[]);
+  if (ending === 'inner') return rows;
+  if (started) await after(query, statement, rows, started);
+  if (ending === 'all') return rows;
+  if (ending === 'exists') return rows.length > 0;
+  return ending === 'first' ? rows[0] : exactlyOne(rows, statement);
+}
+
+/** Hooks and params are read now, in the caller's async context, though the statement is sent at the first `next`. */
+export function stream(query: Readable, params: Params | undefined, options: RunOptions | undefined) {
+  let planned: () => [ReadPlan, Statement];
+  try {
+    const plan = planOf(query, 'all', params);
+    const statement = plan.statement(query.args, params);
+    planned = () => [plan, statement];
+  } catch (error) {
+    planned = () => {
+      throw error;
+    };
+  }
+  return rowsOf(query, planned, options);
+}
+
+async function* rowsOf(query: Readable, planned: () => [ReadPlan, Statement], options: RunOptions | undefined) {
+  const [plan, statement] = planned();
+  const started = performance.now();
+  for await (const batch of query.session.executor.stream(statement, options)) {
+    const rows = batch.map((raw) => plan.decode(raw));
+    await after(query, statement, rows, started);
+    for (const row of rows) yield row;
+  }
+}

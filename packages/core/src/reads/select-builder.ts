@@ -1,0 +1,294 @@
+/** The SELECT builder at run time. `select.ts` describes it for the compiler. */
+
+import type { SqlOptions } from '../compile/plan.js';
+import { Query } from '../compile/query.js';
+import { refuse } from '../errors/refuse.js';
+import type { RunOptions } from '../execution/executor.js';
+import * as clauses from '../language/clauses.js';
+import { buildLevel, closeLevel, openLevel } from '../language/include.js';
+import { from, join, joinLateral } from '../language/joins.js';
+import { type SetOperator, setOperation } from '../language/set-operations.js';
+import type { Session } from '../model/context.js';
+import { DerivedTable } from '../model/derived.js';
+import { marked } from '../model/scope.js';
+import type { SelectState } from '../model/state.js';
+import { type Encode, isFraction, Param, Slot } from '../pieces/bound.js';
+import { Piece } from '../pieces/piece.js';
+import { isPlainObject } from '../values/json.js';
+import { cursorPage, page } from './paging.js';
+import { prepared } from './prepared.js';
+import { isKey, type Shape, unshared } from './query-cache.js';
+import { read, stream, toSql } from './reader.js';
+
+type Step<Variant> = (state: SelectState, variant: Variant, ...args: never[]) => SelectState;
+
+const NO_ARGS: readonly unknown[] = [];
+
+/** The first edge of each kind of step in the tree of shapes. No argument can be taken for one. */
+const edges = /* @__PURE__ */ Array.from({ length: 22 }, () => Symbol());
+
+/** Whether a slot can stand for a value, or else it is `null`, which is part of the shape. */
+const fitsSlot = (value: unknown) =>
+  typeof value === 'object'
+    ? !(value instanceof Piece || value instanceof Param || Array.isArray(value))
+    : typeof value !== 'function';
+
+function descend(start: Shape | undefined, keys: readonly unknown[]): Shape | undefined {
+  let shape = start;
+  for (let i = 0; shape && i < keys.length; i++) shape = shape.next?.get(keys[i]);
+  return shape?.state ? shape : undefined;
+}
+
+/** Takes an optional step. `0` and `''` count as given. */
+export function when<Builder>(
+  builder: Builder,
+  value: unknown,
+  step: (builder: Builder, value: unknown) => unknown,
+): unknown {
+  if (typeof step !== 'function') refuse('when takes a value, and a function that gives the next query.');
+  if (value === undefined || value === null || value === false) return builder;
+  return step(builder, value) ?? refuse('The callback of when must return the query. Builders are immutable.');
+}
+
+export function selectFrom(session: Session, tables: readonly unknown[]): SelectBuilder {
+  const { context } = session;
+  const { shapes } = context;
+  let shape = descend(shapes.root, tables);
+  if (!shape) {
+    const state = from({ context, action: 'select' }, tables);
+    shape = tables.every(isKey) ? shapes.add(shapes.root, tables, state) : unshared(state);
+  }
+  return new SelectBuilder(session, shape, NO_ARGS);
+}
+
+export class SelectBuilder extends Query {
+  constructor(
+    readonly session: Session,
+    readonly shape: Shape,
+    args: readonly unknown[],
+  ) {
+    super(shape.state as SelectState, args);
+  }
+
+  private with(state: SelectState, args = this.args): SelectBuilder {
+    return new SelectBuilder(this.session, unshared(state), args);
+  }
+
+  /** The state for a step that may call back, with a mark for the references that the callback makes. */
+  private get marked(): SelectState {
+    return { ...this.state, scope: marked(this.state.scope) };
+  }
+
+  /** `name` picks the step's edge. */
+  private step<Variant>(name: number, apply: Step<Variant>, variant: Variant, args: readonly unknown[]): SelectBuilder {
+    const { shape, session } = this;
+    const known = descend(shape.next?.get(edges[name]), args);
+    if (known) return new SelectBuilder(session, known, this.args);
+    if (!args.every(isKey)) return this.with(apply(this.marked, variant, ...(args as never[])));
+    const state = apply(this.state, variant, ...(args as never[]));
+    return shape.era
+      ? new SelectBuilder(session, state.scope.context.shapes.add(shape, [edges[name], ...args], state), this.args)
+      : this.with(state);
+  }
+
+  /** A step whose `values` go into slots. `apply` is given the slots in their place. */
+  private bind(
+    name: number,
+    names: readonly unknown[],
+    values: readonly unknown[],
+    apply: (state: SelectState, values: readonly unknown[]) => SelectState,
+  ) {
+    const { shape, args } = this;
+    let keys = names;
+    // NULL is written in another way, and so is a fraction beside an integer column.
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] === null) keys = [...keys, -1 - i];
+      else if (isFraction(values[i])) keys = [...keys, i];
+    }
+    let next = descend(shape.next?.get(edges[name]), keys);
+    if (!next) {
+      if (!shape.era || !keys.every(isKey)) return this.with(apply(this.state, values));
+      const slots = values.map((value, i) => (value === null ? null : new Slot(args.length + i, isFraction(value))));
+      const state = apply(this.state, slots);
+      next = state.scope.context.shapes.add(
+        shape,
+        [edges[name], ...keys],
+        state,
+        slots.map((slot) => (slot ? (slot.encode as Encode) : () => null)),
+      );
+    }
+    const encoders = next.encoders as Encode[];
+    const more = args.slice();
+    for (let i = 0; i < values.length; i++) more.push((encoders[i] as Encode)(values[i]));
+    return new SelectBuilder(this.session, next, more);
+  }
+
+  private filter(name: number, either: boolean, args: readonly unknown[]): SelectBuilder {
+    const first = args[0];
+    if (args.length === 3 && typeof first === 'string' && typeof args[1] === 'string' && fitsSlot(args[2])) {
+      return this.bind(name, [first, args[1]], [args[2]], (state, [value]) =>
+        clauses.where(state, either, first, args[1], value),
+      );
+    }
+    if (args.length === 1 && isPlainObject(first)) {
+      const values = Object.values(first);
+      const keys = Object.keys(first);
+      if (values.every(fitsSlot)) {
+        return this.bind(name + 1, keys, values, (state, slots) =>
+          clauses.where(state, either, Object.fromEntries(keys.map((key, i) => [key, slots[i]]))),
+        );
+      }
+    }
+    return this.with(clauses.where(this.marked, either, ...args));
+  }
+
+  where(...args: unknown[]) {
+    return this.filter(1, false, args);
+  }
+  orWhere(...args: unknown[]) {
+    return this.filter(3, true, args);
+  }
+  having(...args: unknown[]) {
+    return this.with(clauses.having(this.marked, false, ...args));
+  }
+  orHaving(...args: unknown[]) {
+    return this.with(clauses.having(this.marked, true, ...args));
+  }
+  select(...items: unknown[]) {
+    return this.step(5, clauses.select, 0, items);
+  }
+  join(...args: unknown[]) {
+    return this.step(6, join, 'inner', args);
+  }
+  leftJoin(...args: unknown[]) {
+    return this.step(7, join, 'left', args);
+  }
+  rightJoin(...args: unknown[]) {
+    return this.step(8, join, 'right', args);
+  }
+  fullJoin(...args: unknown[]) {
+    return this.step(9, join, 'full', args);
+  }
+  crossJoin(...args: unknown[]) {
+    return this.step(10, join, 'cross', args);
+  }
+  joinLateral(build: unknown) {
+    return this.with(joinLateral(this.marked, 'inner', build));
+  }
+  leftJoinLateral(build: unknown) {
+    return this.with(joinLateral(this.marked, 'left', build));
+  }
+  groupBy(...keys: unknown[]) {
+    return this.step(11, clauses.groupBy, 0, keys);
+  }
+  orderBy(...args: unknown[]) {
+    return this.step(12, clauses.orderBy, 0, args);
+  }
+  limit(count: unknown) {
+    return this.step(13, clauses.slice, 'limit', [count]);
+  }
+  offset(count: unknown) {
+    return this.step(14, clauses.slice, 'offset', [count]);
+  }
+  distinct() {
+    return this.step(15, clauses.distinct, 0, NO_ARGS);
+  }
+  forUpdate(wait?: unknown) {
+    return this.step(16, clauses.lock, false, [wait]);
+  }
+  forShare(wait?: unknown) {
+    return this.step(17, clauses.lock, true, [wait]);
+  }
+  clear(clause: unknown) {
+    return this.step(18, clauses.clear, 0, [clause]);
+  }
+  /** The level grows from this query's shape and adds to its values, so its own shape stands for both. */
+  include(item: unknown, build?: unknown) {
+    const { session, state, args } = this;
+    const level = buildLevel(this.step(19, openLevel, 0, [item]), item, build);
+    const values = level.args.length > args.length ? args.concat(level.args.slice(args.length)) : args;
+    return new SelectBuilder(session, level.shape, values).step(21, closeLevel, [state, item] as const, NO_ARGS);
+  }
+  when(value: unknown, step: never) {
+    return when(this, value, step);
+  }
+  map(change: (row: unknown) => unknown) {
+    if (typeof change !== 'function') refuse('map takes a function of a row.');
+    const { map } = this.state;
+    return this.with({ ...this.state, map: map ? (row) => change(map(row)) : change });
+  }
+  into(Class: new (row: unknown) => unknown) {
+    if (typeof Class !== 'function') refuse('into takes a class.');
+    return this.map((row) => new Class(row));
+  }
+
+  private combine(operator: SetOperator, other: unknown) {
+    const { outer, ...scope } = this.state.scope;
+    // The other side sees the queries around this one, and not this one's tables.
+    const given =
+      typeof other === 'function'
+        ? other({ from: (...tables: unknown[]) => this.with(from(scope, tables, outer), NO_ARGS) })
+        : other;
+    return this.with(setOperation(this, operator, given), NO_ARGS);
+  }
+  union(other: unknown) {
+    return this.combine('union', other);
+  }
+  unionAll(other: unknown) {
+    return this.combine('union all', other);
+  }
+  intersect(other: unknown) {
+    return this.combine('intersect', other);
+  }
+  except(other: unknown) {
+    return this.combine('except', other);
+  }
+
+  as(alias: string) {
+    const table = this.asTable(alias);
+    return new DerivedTable(alias, () => table);
+  }
+
+  all(options?: RunOptions) {
+    return read(this, 'all', undefined, options);
+  }
+  first(options?: RunOptions) {
+    return read(this, 'first', undefined, options);
+  }
+  one(options?: RunOptions) {
+    return read(this, 'one', undefined, options);
+  }
+  value(options?: RunOptions) {
+    return read(this, 'value', undefined, options);
+  }
+  count(options?: RunOptions) {
+    return read(this, 'count', undefined, options);
+  }
+  exists(options?: RunOptions) {
+    return read(this, 'exists', undefined, options);
+  }
+  explain(options?: RunOptions) {
+    return read(this, 'explain', undefined, options);
+  }
+  async find(key: unknown, options?: RunOptions) {
+    const apply = (state: SelectState, [value]: readonly unknown[]) => clauses.byKey(state, value);
+    const query =
+      fitsSlot(key) && !isPlainObject(key) ? this.bind(20, NO_ARGS, [key], apply) : this.with(apply(this.state, [key]));
+    return await read(query, 'first', undefined, options);
+  }
+  stream(options?: RunOptions) {
+    return stream(this, undefined, options);
+  }
+  page(options: never) {
+    return page(this, undefined, options);
+  }
+  cursorPage(options: never) {
+    return cursorPage(this, undefined, options);
+  }
+  toSql(options?: SqlOptions) {
+    return toSql(this, undefined, options);
+  }
+  prepare() {
+    return prepared(this);
+  }
+}

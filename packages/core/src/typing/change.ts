@@ -1,0 +1,199 @@
+/** The update and delete builders, as users see them. `change-builder.ts` carries them out. */
+
+import type { RunOptions } from '../execution/executor.js';
+import type { SchemaShape, TableShape } from '../schema/shape.js';
+import type { Term } from './aggregates.js';
+import type { Checked } from './checked.js';
+import type { CountArg, CountNotes, KeyArg, ResultOf, SortNotes } from './clauses.js';
+import type { ComparisonUses, ConditionArg, ConditionUses, Left, Operator, RightOrCallback } from './conditions.js';
+import type { CompiledSql, Named, ParamsArg } from './endings.js';
+import type { Add, Needs, Noted, Notes, Unless, WhyOf } from './expr.js';
+import type { JoinedRelationArg, SideArg, SourceAlong, SourceOf, TableArg, With } from './joins.js';
+import type { Lacks } from './lacks.js';
+import type { AnyScope, RelationArg, RouteOf } from './references.js';
+import type { Refused } from './refused.js';
+import type { ColumnInput } from './rows.js';
+import type { PreparedWrite, Ready, ReturnedArg, ReturnedRow, Returning, WriteResult } from './write-endings.js';
+import type { ChangesCheck, Hints, RefusedRow, RowCheck, RowUses, TargetOf, UniqueKeyArg } from './write-values.js';
+
+/** What a write still lacks. Unlike its notes, this counts in assignment. */
+type Lacking = 'filter' | 'values';
+
+type Why<Action, Lack> = Lack extends 'filter'
+  ? `This ${Action & string} has no filter: add where, or everyRow() to mean all rows`
+  : 'This update sets no column: call set';
+
+type Next<X extends AnyScope, Action, Lack extends Lacking, Bag> = Action extends 'update'
+  ? Update<X, Lack, Bag>
+  : Delete<X, Lack, Bag>;
+
+/** An object with no key filters nothing. */
+type Filtered<Lack extends Lacking, C> = unknown extends C
+  ? Exclude<Lack, 'filter'>
+  : C extends (e: never) => unknown
+    ? Exclude<Lack, 'filter'>
+    : [keyof C] extends [never]
+      ? Lack
+      : Exclude<Lack, 'filter'>;
+
+interface ChangeWhere<in out X extends AnyScope, in out Action, in out Lack extends Lacking, in out Bag> {
+  <const L, Op extends Operator, const V = unknown>(
+    left: Left<X, L, 'WHERE'>,
+    operator: Op,
+    right: RightOrCallback<X, Term<X, L>, Op, V, 'WHERE'>,
+  ): Next<X, Action, Exclude<Lack, 'filter'>, Add<Bag, Needs<ComparisonUses<Term<X, L>, Op, V>>>>;
+  <C = unknown>(
+    condition: ConditionArg<X, C, 'WHERE'>,
+  ): Next<X, Action, Filtered<Lack, C>, Add<Bag, Needs<ConditionUses<X, C>>>>;
+}
+
+interface ChangeJoin<in out X extends AnyScope, in out Action, in out Lack extends Lacking, in out Bag, in out Null> {
+  <const T, const L, const R>(
+    table: TableArg<X['schema'], T, keyof X['in'], X>,
+    left: SideArg<X, T, L>,
+    right: SideArg<X, T, R, L>,
+  ): Next<With<X, SourceOf<X['schema'], T>, Null>, Action, Lack, Add<Bag, SourceOf<X['schema'], T>['uses']>>;
+  <const T, C = unknown>(
+    table: TableArg<X['schema'], T, keyof X['in']>,
+    on: ConditionArg<With<X, SourceOf<X['schema'], T>, never>, C, 'ON'>,
+  ): Next<
+    With<X, SourceOf<X['schema'], T>, Null>,
+    Action,
+    Lack,
+    Add<Bag, SourceOf<X['schema'], T>['uses'] | Needs<ConditionUses<With<X, SourceOf<X['schema'], T>, never>, C>>>
+  >;
+  <const Path extends string>(
+    relation: JoinedRelationArg<X, Path>,
+  ): Next<With<X, SourceAlong<X, Path>, Null>, Action, Lack, Bag>;
+}
+
+/** What an update and a delete share. */
+export interface Change<
+  in out X extends AnyScope,
+  in out Action extends 'update' | 'delete',
+  in out Lack extends Lacking,
+  in out Bag,
+> {
+  /** As in a query. Paths work too. */
+  readonly where: ChangeWhere<X, Action, Lack, Bag>;
+  /** All the conditions so far, or this one. */
+  readonly orWhere: ChangeWhere<X, Action, Lack, Bag>;
+  /** Says that all rows are meant. Without it, a write that has no filter is refused. */
+  everyRow(): Next<X, Action, Exclude<Lack, 'filter'>, Bag>;
+  /** Only the first table is written. The others pick its rows, and give values. */
+  readonly join: ChangeJoin<X, Action, Lack, Bag, never>;
+  /** A join that also keeps the rows with no match. */
+  readonly leftJoin: ChangeJoin<X, Action, Lack, Bag, null>;
+  /** Decides which rows a `limit` takes. */
+  orderBy<const Key = unknown>(
+    key: KeyArg<X, Key, 'a write'>,
+    direction?: 'asc' | 'desc',
+    nulls?: 'nulls first' | 'nulls last',
+  ): Next<X, Action, Lack, Add<Bag, Needs<SortNotes<X, Key>>>>;
+  /** Writes at most so many rows, on every engine. It is no filter. */
+  limit<Name = never>(count: CountArg<Name>): Next<X, Action, Lack, Add<Bag, CountNotes<Name>>>;
+  /** Drops a clause again. Without its `where`, a write needs another filter. */
+  clear<Clause extends 'where' | 'orderBy' | 'limit'>(
+    clause: Clause,
+  ): Next<X, Action, Lack | (Clause extends 'where' ? 'filter' : never), Bag>;
+  /** Takes a step unless `value` is `undefined`, `null` or `false`. A filter in it does not count as the write's filter. */
+  when<Value, NewBag>(
+    value: Value,
+    step: (
+      write: Next<X, Action, Lack, Bag>,
+      value: Exclude<Value, undefined | null | false>,
+    ) => { readonly '~noted': NewBag; readonly '~scope': X },
+  ): Next<X, Action, Lack, NewBag>;
+  /** Gives back the written rows: these columns, or all. */
+  returning<const Items extends readonly string[]>(
+    this: Unless<Lacks<X['schema'], `${Action}Returning`, `RETURNING for ${Action}`> | Why<Action, Lack>>,
+    ...columns: ReturnedArg<TargetOf<X>, Items>
+  ): Returning<ReturnedRow<TargetOf<X>, Items>, Noted<Bag>>;
+
+  /** Runs it, and gives the number of rows that it matched. */
+  run(this: Ready<Noted<Bag>, Why<Action, Lack>>, options?: RunOptions): Promise<WriteResult>;
+  /** Its text and values, ready for the driver. A write of several statements has none. */
+  toSql(this: Ready<Noted<Bag>, Why<Action, Lack>>): CompiledSql;
+  toSql(this: Ready<Noted<Bag>, Why<Action, Lack>>, options: Named): CompiledSql<Record<string, unknown>>;
+  /** The same endings, which then take the values of its `param`s. */
+  prepare(this: Unless<WhyOf<Noted<Bag>> | Why<Action, Lack>>): PreparedWrite<ParamsArg<Noted<Bag>>, never>;
+  readonly '~noted': Bag;
+  readonly '~scope': X;
+}
+
+/** The key finds the row, so it is a value and may be a column that cannot be written. */
+type EachRow<S extends SchemaShape, T extends TableShape, Key, R> = 0 extends 1 & R
+  ? R
+  : R extends unknown
+    ? [Exclude<Key, keyof R>] extends [never]
+      ? RowCheck<S, T, Omit<R, Key & PropertyKey>> & {
+          readonly [C in Key & keyof R]: ColumnInput<T, C & keyof T['row']> & {};
+        }
+      : RefusedRow<`Each row needs its ${Exclude<Key, keyof R> & string}`, S, T, R, Key & PropertyKey, false>
+    : never;
+
+type KeyNames<T extends TableShape, Key> = Key extends readonly (infer Name)[] ? Name : T['primaryKey'][number];
+
+type EachArg<S extends SchemaShape, T extends TableShape, Key, Rows> = Checked<
+  Rows,
+  {
+    is: Rows extends readonly (infer R)[]
+      ? string extends Key
+        ? Rows
+        : [Key] extends [never]
+          ? Refused<'This table has no primary key: give setEach a key'>
+          : readonly EachRow<S, T, Key, R>[]
+      : readonly Hints<T>[];
+  }
+>;
+
+/** An update. It runs once it has values and a filter. */
+export interface Update<in out X extends AnyScope, in out Lack extends Lacking = never, in out Bag = Notes<never>>
+  extends Change<X, 'update', Lack, Bag> {
+  /**
+   * The new values, or a callback that gives them, for expressions over the old row. `undefined` leaves a column out. A
+   * path such as `'order_items.quantity'` sets a column of the rows' children.
+   *
+   * @example
+   * await db.update('books').set((e) => ({ stock: e.subtract('stock', 1), in_print: true })).where({ id: 1 }).run();
+   */
+  set<R = unknown>(
+    values: Checked<R, { is: ChangesCheck<X, R, true> }>,
+  ): Update<X, Exclude<Lack, 'values'>, Add<Bag, RowUses<X['schema'], TargetOf<X>, ResultOf<R>, true>>>;
+  /**
+   * Gives each row its own values. Rows are found by their primary key, or by another unique `key`.
+   *
+   * @example
+   * await db.update('books').setEach([{ id: 1, stock: 3 }, { id: 2, price: 9 }]).run();
+   */
+  setEach<Rows = unknown, const Key = unknown>(
+    rows: EachArg<X['schema'], TargetOf<X>, KeyNames<TargetOf<X>, Key>, Rows>,
+    options?: { readonly key: UniqueKeyArg<TargetOf<X>, Key> },
+  ): Update<X, never, Add<Bag, Rows extends readonly (infer R)[] ? RowUses<X['schema'], TargetOf<X>, R> : never>>;
+}
+
+/** No column of a view can be written. */
+type IncludedArg<X extends AnyScope, Path> = Checked<
+  Path,
+  {
+    is: IsView<RouteOf<X, Path>['table']> extends false
+      ? RelationArg<X, Path>
+      : Refused<`${Path & string} leads to a view, which cannot be written`>;
+  }
+>;
+type IsView<T extends TableShape> = [T] extends [never] ? false : keyof T['row'] extends T['computed'] ? true : false;
+
+/** A delete. It runs once it has a filter. */
+export interface Delete<in out X extends AnyScope, in out Lack extends Lacking = never, in out Bag = Notes<never>>
+  extends Change<X, 'delete', Lack, Bag> {
+  /**
+   * Also deletes the rows along these chains of relations, children and parents alike, in one transaction and in an order
+   * that the foreign keys allow. `count` is that of the first table.
+   *
+   * @example
+   * await db.delete('customers').including('orders.order_items', 'reviews').where({ id: 1 }).run();
+   */
+  including<const Paths extends readonly string[]>(
+    ...paths: { [I in keyof Paths]: Paths[I] extends `${string} as ${string}` ? never : IncludedArg<X, Paths[I]> }
+  ): Delete<X, Lack, Bag>;
+}

@@ -1,0 +1,234 @@
+/** The endings of a SELECT, for the compiler. Each can only be called on a query with no faults. */
+
+import type { RunOptions } from '../execution/executor.js';
+import type { TableShape } from '../schema/shape.js';
+import type { Noted, Notes, ParamsOf, UnboundIn, Unless } from './expr.js';
+import type { AnyOutput, Carried, FaultsOf, Final, Groups, Merges, RowOf, Several } from './outputs.js';
+import type { AnyScope, RootOf, Step } from './references.js';
+import type { ColumnInput } from './rows.js';
+
+/** A statement, ready for the engine's driver. */
+export interface CompiledSql<Values = unknown[]> {
+  text: string;
+  values: Values;
+}
+
+export interface Named {
+  /** Writes `:name` placeholders, and gives the values as an object. */
+  readonly named: true;
+}
+
+/** Which page `page` gives. */
+export interface PageOptions extends RunOptions {
+  /** Counts from 1, which is the default. */
+  readonly number?: number | undefined;
+  readonly size: number;
+}
+
+/** What `page` gives. */
+export interface Page<Row> {
+  rows: Row[];
+  /** The rows of all pages. */
+  total: number;
+  pages: number;
+  number: number;
+  size: number;
+}
+
+/** Which page `cursorPage` gives. */
+export interface CursorOptions extends RunOptions {
+  /** The `next` of the page before; none for the first. */
+  readonly after?: string | null | undefined;
+  readonly size: number;
+}
+
+/** What `cursorPage` gives. */
+export interface CursorPage<Row> {
+  rows: Row[];
+  /** `null` on the last page. */
+  next: string | null;
+}
+
+/** A primary key: its value, or for a composite key an object of its columns. */
+export type KeyOf<T extends TableShape> = T['primaryKey'] extends readonly [infer Only extends keyof T['row']]
+  ? ColumnInput<T, Only> & {}
+  : string extends T['primaryKey'][number]
+    ? unknown
+    : { readonly [C in T['primaryKey'][number] & keyof T['row']]: ColumnInput<T, C> & {} };
+
+type Keyless<P> = P extends Step ? (P['table']['primaryKey'] extends readonly [] ? true : never) : never;
+
+type Ready<X extends AnyScope, Out extends AnyOutput, Bag, More = never> = Unless<
+  FaultsOf<X, Out, Bag> | UnboundIn<Noted<Bag> | Out['uses']> | More
+>;
+
+type NotOneColumn<X extends AnyScope, Out extends AnyOutput> =
+  true extends Several<Final<X, Out>> ? 'value() needs exactly one selected column' : never;
+
+type Untied<X extends AnyScope, Out extends AnyOutput, Bag> = true extends X['grouped']
+  ? never
+  : [Extract<Noted<Bag>, 'distinct' | 'unique'>] extends [never]
+    ? true extends Keyless<X['in'][keyof X['in']]> | Groups<X, Noted<Bag> | Out['uses']>
+      ? 'A cursor needs a primary key on every table, groupBy or distinct: use page'
+      : never
+    : never;
+
+type Result<X extends AnyScope, Out extends AnyOutput, Mapped> = Mapped extends [infer Row] ? Row : RowOf<X, Out>;
+
+/** A query that was compiled once. Its endings take the params first. */
+export interface PreparedSelect<in Params, out Row, out Value> {
+  all(params: Params, options?: RunOptions): Promise<Row[]>;
+  first(params: Params, options?: RunOptions): Promise<Row | undefined>;
+  one(params: Params, options?: RunOptions): Promise<Row>;
+  value(
+    this: [Value] extends [never] ? Unless<'value() needs exactly one selected column'> : unknown,
+    params: Params,
+    options?: RunOptions,
+  ): Promise<Value>;
+  count(params: Params, options?: RunOptions): Promise<number>;
+  exists(params: Params, options?: RunOptions): Promise<boolean>;
+  stream(params: Params, options?: RunOptions): AsyncIterableIterator<Row>;
+  page(params: Params, options: PageOptions): Promise<Page<Row>>;
+  cursorPage(params: Params, options: CursorOptions): Promise<CursorPage<Row>>;
+  explain(params: Params, options?: RunOptions): Promise<Record<string, unknown>[]>;
+  toSql(params: Params): CompiledSql;
+  toSql(params: Params, options: Named): CompiledSql<Record<string, unknown>>;
+}
+
+/** With no params, the argument can be left out. */
+export type ParamsArg<Uses> = [Extract<Uses, { is: 'param' }>] extends [never]
+  ? Record<string, never> | ReturnType<() => void>
+  : ParamsOf<Uses>;
+
+/** `Mapped` is `[Row]` after `map` or `into`. */
+export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput, in out Bag, in out Mapped> {
+  readonly '~row': Result<X, Out, Mapped>;
+  readonly '~carried': Notes<Carried<X, Out, Bag>>;
+  readonly '~noted': Bag;
+  readonly '~merges': Merges<X, Noted<Bag> | Out['uses']>;
+
+  /**
+   * All rows.
+   *
+   * @example
+   * const books = await db.from('books').select('title').all();
+   */
+  all(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<Result<X, Out, Mapped>[]>;
+  /**
+   * The first row, or `undefined`.
+   *
+   * @example
+   * const newest = await db.from('books').orderBy('published', 'desc').first();
+   */
+  first(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<Result<X, Out, Mapped> | undefined>;
+  /**
+   * The only row. With none or several it fails, with the kind `no-rows` or `too-many-rows`.
+   *
+   * @example
+   * const customer = await db.from('customers').where({ email: 'reader@example.com' }).one();
+   */
+  one(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<Result<X, Out, Mapped>>;
+  /**
+   * The one selected column of the only row.
+   *
+   * @example
+   * const copies = await db.from('books').select('sum(stock) as copies').value();
+   */
+  value(this: Ready<X, Out, Bag, NotOneColumn<X, Out>>, options?: RunOptions): Promise<Final<X, Out>['value']>;
+  /**
+   * How many rows `all` would give.
+   *
+   * @example
+   * const soldOut = await db.from('books').where({ stock: 0 }).count();
+   */
+  count(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<number>;
+  /**
+   * Whether `all` would give a row.
+   *
+   * @example
+   * const soldOut = await db.from('books').where({ stock: 0 }).exists();
+   */
+  exists(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<boolean>;
+  /**
+   * The row with this primary key, or `undefined`.
+   *
+   * @example
+   * const book = await db.from('books').find(1);
+   * const item = await db.from('order_items').find({ order_id: 1, book_id: 2 });
+   */
+  find(
+    this: Ready<X, Out, Bag, true extends Keyless<RootOf<X>> ? `${X['root']} has no primary key` : never>,
+    key: KeyOf<RootOf<X>['table']>,
+    options?: RunOptions,
+  ): Promise<Result<X, Out, Mapped> | undefined>;
+  /**
+   * The rows, fetched as they are consumed.
+   *
+   * @example
+   * for await (const book of db.from('books').stream()) console.log(book.title);
+   */
+  stream(this: Ready<X, Out, Bag>, options?: RunOptions): AsyncIterableIterator<Result<X, Out, Mapped>>;
+  /**
+   * One page by its number, with the total.
+   *
+   * @example
+   * const { rows, total, pages } = await db.from('books').orderBy('title').page({ number: 2, size: 20 });
+   */
+  page(this: Ready<X, Out, Bag>, options: PageOptions): Promise<Page<Result<X, Out, Mapped>>>;
+  /**
+   * One page by keyset, which is as fast at the end as at the start.
+   *
+   * @example
+   * const byTitle = db.from('books').orderBy('title');
+   * const first = await byTitle.cursorPage({ size: 20 });
+   * const second = await byTitle.cursorPage({ size: 20, after: first.next });
+   */
+  cursorPage(
+    this: Ready<X, Out, Bag, Untied<X, Out, Bag>>,
+    options: CursorOptions,
+  ): Promise<CursorPage<Result<X, Out, Mapped>>>;
+  /** The engine's plan, in the engine's own columns. */
+  explain(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<Record<string, unknown>[]>;
+  /**
+   * The text and values, for any client.
+   *
+   * @example
+   * const { text, values } = db.from('books').where({ id: 1 }).toSql();
+   */
+  toSql(this: Ready<X, Out, Bag>): CompiledSql;
+  toSql(this: Ready<X, Out, Bag>, options: Named): CompiledSql<Record<string, unknown>>;
+  /**
+   * The same endings, compiled once, taking the values of `param`.
+   *
+   * @example
+   * import { param } from 'sqlgen';
+   * const byAuthor = db.from('books').where('author_id', '=', param('author')).prepare();
+   * const books = await byAuthor.all({ author: 1 });
+   */
+  prepare(
+    this: Unless<FaultsOf<X, Out, Bag>>,
+  ): PreparedSelect<
+    ParamsArg<Noted<Bag> | Out['uses']>,
+    Result<X, Out, Mapped>,
+    [NotOneColumn<X, Out>] extends [never] ? Final<X, Out>['value'] : never
+  >;
+  /**
+   * Passes each row through a function. Only an ending can follow.
+   *
+   * @example
+   * const titles = await db.from('books').select('title').map((book) => book.title).all();
+   */
+  map<Row>(change: (row: Result<X, Out, Mapped>) => Row): Endings<X, Out, Bag, [Row]>;
+  /** Gives each row to a class's constructor. Only an ending can follow. */
+  into<Row>(Class: new (row: Result<X, Out, Mapped>) => Row): Endings<X, Out, Bag, [Row]>;
+}
+
+/**
+ * The row that a query gives.
+ *
+ * @example
+ * import type { ResultRow } from 'sqlgen';
+ * const titles = db.from('books').select('id', 'title');
+ * type Title = ResultRow<typeof titles>;
+ */
+export type ResultRow<Query extends { '~row': unknown }> = Query['~row'];

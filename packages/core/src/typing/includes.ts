@@ -1,0 +1,47 @@
+/** The compiler's side of `include.ts`. */
+
+import type { Checked } from './checked.js';
+import type { Choice, NamedTwice, Taken } from './clauses.js';
+import type { Noted, Problem, Unwrapped } from './expr.js';
+import type { AnyOutput, Output } from './outputs.js';
+import type { AnyRoute, AnyScope, NameOf, RelationArg, RouteOf } from './references.js';
+import type { Refused } from './refused.js';
+
+/** What the callback of `include` returns. */
+export interface Level {
+  readonly '~row': unknown;
+  readonly '~carried': unknown;
+  readonly '~noted': unknown;
+  readonly '~merges': unknown;
+}
+
+export type IncludeArg<X extends AnyScope, Out extends AnyOutput, Item> = Checked<
+  Item,
+  {
+    is: NameOf<Item> extends Taken<Out>
+      ? NamedTwice<NameOf<Item>>
+      : [Choice<Item>] extends [never]
+        ? RelationArg<X, Item>
+        : Refused<'include takes one relation, not a choice of several: use when'>;
+  }
+>;
+
+type Unnestable<Q extends Level> = [Q['~merges'] | Extract<Noted<Q['~noted']>, 'locked' | 'keepsRight'>] extends [never]
+  ? never
+  : Problem<'An include cannot have groups, aggregates, windows, distinct, a lock, or a right or full join'>;
+
+/** A filter, a join or a limit may leave a to-one include with no row. */
+type Narrowed<Q extends Level> = [Extract<Noted<Q['~noted']>, 'filtered' | 'sliced'>] extends [never] ? never : null;
+
+type Nesting<R extends AnyRoute, Row, Null> = boolean extends R['many']
+  ? Row[] | Row | null
+  : true extends R['many']
+    ? Row[]
+    : Row | R['null'] | Null;
+
+export type Included<X extends AnyScope, Item, Q extends Level> = Output<
+  NameOf<Item>,
+  Nesting<RouteOf<X, Item>, Q['~row'], Narrowed<Q>>,
+  'nested',
+  RouteOf<X, Item>['uses'] | Unwrapped<Noted<Q['~carried']>> | Unnestable<Q>
+>;

@@ -1,0 +1,192 @@
+/** The insert builder, as users see it. `insert-builder.ts` carries it out. */
+
+import type { RunOptions } from '../execution/executor.js';
+import type { SchemaShape, TableShape } from '../schema/shape.js';
+import type { Checked } from './checked.js';
+import type { ResultOf } from './clauses.js';
+import type { CompiledSql, Named, ParamsArg } from './endings.js';
+import type { Add, Needs, Noted, Notes, Problem, Unless, WhyOf } from './expr.js';
+import type { ExpressionBuilder } from './expression-builder.js';
+import type { Lacks } from './lacks.js';
+import type { AnyOutput, AnyQuery } from './outputs.js';
+import type { Last, ScopeOfTable } from './references.js';
+import type { Refused } from './refused.js';
+import type { ColumnInput, KindOf, Writable } from './rows.js';
+import type { PreparedWrite, Ready, ReturnedArg, ReturnedRow, Returning, WriteResult } from './write-endings.js';
+import type { ChangesCheck, Fits, Hints, Missing, NoTables, RowCheck, RowUses, UniqueKeyArg } from './write-values.js';
+
+type RowsCheck<S extends SchemaShape, T extends TableShape, R> = R extends readonly (infer Item)[]
+  ? readonly RowCheck<S, T, Item, T['required']>[]
+  : R extends Iterable<infer Item> | AsyncIterable<infer Item>
+    ? Iterable<RowCheck<S, T, Item, T['required']>> | AsyncIterable<RowCheck<S, T, Item, T['required']>>
+    : R extends (e: never) => infer Result
+      ? (e: ExpressionBuilder<NoTables<S>>) => RowsCheck<S, T, Result>
+      : R extends object
+        ? RowCheck<S, T, R, T['required']>
+        : Hints<T> | readonly Hints<T>[] | ((e: ExpressionBuilder<NoTables<S>>) => Hints<T> | readonly Hints<T>[]);
+
+type RowIn<R> = unknown extends R ? R : R extends Iterable<infer Item> | AsyncIterable<infer Item> ? Item : R;
+
+type Positional<T extends TableShape, Columns> = {
+  readonly [I in keyof Columns]:
+    | ColumnInput<T, Columns[I] & keyof T['row']>
+    | (Columns[I] extends T['required'] ? never : undefined);
+};
+
+type Unstorable<T extends TableShape, Out extends AnyOutput> = string extends Out['name']
+  ? never
+  :
+      | Missing<T, Out['name']>
+      | (Out extends unknown
+          ? Out['name'] extends Writable<T>
+            ? Fits<T, Out['name'], Out> extends true
+              ? never
+              : `${Out['name']} has another type in this table`
+            : Out['name'] extends keyof T['row']
+              ? `${Out['name']} is computed by the database and cannot be written`
+              : `${Out['name']} is no column of this table`
+          : never);
+
+type Provided<Given, Why> = Checked<Given, { is: [Why] extends [never] ? Given : Refused<Why> }>;
+
+/** An insert that has no rows yet. */
+export interface EmptyInsert<in out S extends SchemaShape, in out T extends TableShape, in out Name> {
+  /**
+   * One row, or many as an array or any iterable; or a callback that gives them, for expressions. Rows may leave out
+   * different columns. However many statements they take, all are written or none.
+   *
+   * @example
+   * await db.insert('authors').values([{ name: 'Jane Austen', born: 1775 }, { name: 'Homer' }]).run();
+   */
+  values<R = unknown>(
+    rows: Checked<R, { is: RowsCheck<S, T, R> }>,
+  ): Insert<S, T, Name, Notes<RowUses<S, T, RowIn<ResultOf<R>>>>>;
+  /**
+   * Rows as arrays, in the order of a list of columns.
+   *
+   * @example
+   * await db.insert('authors').values(['name', 'born'], [['Jane Austen', 1775], ['Homer', null]]).run();
+   */
+  values<const Columns extends readonly Writable<T>[]>(
+    columns: Provided<Columns, Missing<T, Columns[number]>>,
+    rows: NoInfer<Iterable<Positional<T, Columns>> | AsyncIterable<Positional<T, Columns>>>,
+  ): Insert<S, T, Name>;
+  /**
+   * The rows of a query, whose outputs are matched with the columns by name.
+   *
+   * @example
+   * await db.insert('authors').select(db.from('customers').select('name')).run();
+   */
+  select<Q extends AnyQuery>(
+    query: Provided<Q, Unstorable<T, Q['~outputs']>>,
+  ): Insert<S, T, Name, Notes<Needs<Noted<Q['~carried']>>>>;
+}
+
+/** A row's primary key: its value, or for a composite key an object of its columns. */
+type IdOf<T extends TableShape> = T['primaryKey'] extends readonly [infer Only extends keyof T['row']]
+  ? T['row'][Only]
+  : string extends T['primaryKey'][number]
+    ? unknown
+    : { [C in T['primaryKey'][number] & keyof T['row']]: T['row'][C] } & {};
+
+type CounterOf<T extends TableShape> = T['primaryKey'] extends readonly [infer Only extends keyof T['row']]
+  ? KindOf<T, Only> extends 'int' | 'bigint'
+    ? T['row'][Only]
+    : number | bigint | string
+  : number | bigint | string;
+
+/** In an upsert, bare names are the row that is there, and `incoming` is the one that was to be inserted. */
+type UpsertScope<S, T, Name> = ScopeOfTable<S, T, Last<Name>, ScopeOfTable<S, Incoming<S, T>, 'incoming'>>;
+
+/** A path is a subquery, in which MySQL and MariaDB cannot see the incoming row. */
+type Incoming<S, T> = S extends { dialect: 'mysql' | 'mariadb' }
+  ? Omit<T, 'relations'> & { relations: Record<never, never> }
+  : T;
+
+type UpdateArg<S extends SchemaShape, T extends TableShape, Name, U> = Checked<
+  U,
+  {
+    is: U extends string | readonly unknown[]
+      ? 'all' | readonly Writable<T>[]
+      : U extends object
+        ? ChangesCheck<UpsertScope<S, T, Name>, U>
+        : 'all' | readonly Writable<T>[] | ChangesCheck<UpsertScope<S, T, Name>, U>;
+  }
+>;
+
+type NoLookups<R> = {
+  [C in keyof R]-?: unknown extends R[C]
+    ? never
+    : R[C] extends { '~lookup': unknown }
+      ? Problem<`The update of an upsert cannot take a lookup, as ${C & string} does`>
+      : never;
+}[keyof R];
+
+type UpdateUses<S extends SchemaShape, T extends TableShape, R> = unknown extends R
+  ? never
+  : R extends string | readonly unknown[]
+    ? never
+    : RowUses<S, T, R> | NoLookups<R>;
+
+/** An insert that has its rows. Nothing is sent before `run`, `ids` or an ending of `returning`. */
+export interface Insert<
+  in out S extends SchemaShape,
+  in out T extends TableShape,
+  in out Name,
+  in out Bag = Notes<never>,
+> {
+  /** Leaves out the rows that would break a unique key. Any other error is still one. */
+  ignoreDuplicates(): Insert<S, T, Name, Bag>;
+  /** Deletes the rows that a new one would clash with, on any unique key. */
+  replace(): Insert<S, T, Name, Bag>;
+  /**
+   * Updates the row that has the same `key`, and inserts the rest. `update` lists the columns that take the new value
+   * where a row gives one, or gives expressions; by default it is all but the primary key. MySQL and MariaDB react to any unique key.
+   *
+   * @example
+   * const book = { isbn: '9780141439587', title: 'Emma', author_id: 1, price: 8, published: '1815-12-23', stock: 5 };
+   * await db.insert('books').values(book).upsert({ key: ['isbn'], update: ['price'] }).run();
+   * await db
+   *   .insert('books')
+   *   .values(book)
+   *   .upsert({ key: ['isbn'], update: (e) => ({ stock: e.add('stock', 'incoming.stock') }) })
+   *   .run();
+   */
+  upsert<const Key, U = unknown>(options: {
+    readonly key: UniqueKeyArg<T, Key>;
+    readonly update?: UpdateArg<S, T, Name, U>;
+  }): Insert<S, T, Name, Add<Bag, UpdateUses<S, T, ResultOf<U>>>>;
+  /** Takes a step unless `value` is `undefined`, `null` or `false`. */
+  when<Value, NewBag>(
+    value: Value,
+    step: (
+      insert: Insert<S, T, Name, Bag>,
+      value: Exclude<Value, undefined | null | false>,
+    ) => Insert<S, T, Name, NewBag>,
+  ): Insert<S, T, Name, NewBag>;
+  /** Gives back the written rows: these columns, or all. */
+  returning<const Items extends readonly string[]>(
+    this: Unless<Lacks<S, 'insertReturning', 'RETURNING for insert: use ids()'>>,
+    ...columns: ReturnedArg<T, Items>
+  ): Returning<ReturnedRow<T, Items>, Noted<Bag>>;
+
+  /** Runs it, and gives the number of rows that it wrote. */
+  run(this: Ready<Noted<Bag>>, options?: RunOptions): Promise<WriteResult<CounterOf<T>>>;
+  /**
+   * Runs it, and gives the primary keys of the written rows, in order.
+   *
+   * @example
+   * const [first, second] = await db.insert('tags').values([{ name: 'poetry' }, { name: 'drama' }]).ids();
+   */
+  ids(
+    this: Ready<Noted<Bag>, T['primaryKey'] extends readonly [] ? 'This table has no primary key' : never>,
+    options?: RunOptions,
+  ): Promise<IdOf<T>[]>;
+  /** Its text and values, ready for the driver. A write of several statements has none. */
+  toSql(this: Ready<Noted<Bag>>): CompiledSql;
+  toSql(this: Ready<Noted<Bag>>, options: Named): CompiledSql<Record<string, unknown>>;
+  /** The same endings, which then take the values of its `param`s. */
+  prepare(this: Unless<WhyOf<Noted<Bag>>>): PreparedWrite<ParamsArg<Noted<Bag>>, CounterOf<T>> & {
+    ids(params: ParamsArg<Noted<Bag>>, options?: RunOptions): Promise<IdOf<T>[]>;
+  };
+}

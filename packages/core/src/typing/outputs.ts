@@ -1,0 +1,193 @@
+/** A query's outputs for the compiler, the row that they make, and the checks at the query's end. */
+
+import type { Marks, Noted, Notes, Own, Passed, Problem, UsesAggregate, UsesWindow, WhyOf } from './expr.js';
+import type { AnyScope, RootOf, Step } from './references.js';
+import type { KindOf } from './rows.js';
+
+/** One column of a result. `Column` is the column that it is, if it is no more than that. */
+export interface Output<out Name, out Value, out Kind, out Uses, out Column = never> {
+  name: Name;
+  value: Value;
+  kind: Kind;
+  uses: Uses;
+  column: Column;
+}
+export type AnyOutput = Output<string, unknown, unknown, unknown, unknown>;
+
+/** A query under a name, for `from` and the joins. */
+export interface Derived<out Alias, out Table, Uses = never> {
+  readonly '~alias': Alias;
+  readonly '~table': Table;
+  readonly '~carried': Notes<Uses>;
+}
+
+export interface AnyQuery {
+  readonly '~outputs': AnyOutput;
+  readonly '~carried': unknown;
+  readonly '~noted': unknown;
+}
+
+export type RowFrom<Out extends AnyOutput> = { [O in Out as O['name']]: O['value'] } & {};
+
+/** The table that a query's outputs make. */
+export interface OutputShape<in out Out extends AnyOutput> {
+  row: RowFrom<Out>;
+  kinds: { [O in Out as O['name']]: O['kind'] };
+  required: never;
+  computed: never;
+  primaryKey: [];
+  uniqueKeys: never;
+  relations: Record<never, never>;
+}
+
+export type ColumnsAt<
+  P extends Step,
+  Prefix extends string,
+  Name = keyof P['table']['row'],
+> = Name extends keyof P['table']['row'] & string
+  ? string extends Name
+    ? Output<string, unknown, 'unknown', never>
+    : Output<
+        Name,
+        P['table']['row'][Name] | P['null'],
+        KindOf<P['table'], Name>,
+        `${Prefix}${Name}`,
+        `${Prefix}${Name}`
+      >
+  : never;
+
+export interface Nested {
+  kind: 'nested';
+}
+
+/** With nothing selected, the result is every column of the `from` table, and then the includes. */
+export type Final<X extends AnyScope, Out extends AnyOutput> = [Out] extends [Nested]
+  ? ColumnsAt<RootOf<X>, `${X['root']}.`> | Out
+  : Out;
+
+/** A whole row keeps the name and comments of its interface. */
+export type RowOf<X extends AnyScope, Out extends AnyOutput> = [Out | RootOf<X>['null']] extends [never]
+  ? RootOf<X>['table']['row']
+  : RowFrom<Final<X, Out>>;
+
+/** Adds `More` to the type of each output. */
+export type Widened<Out extends AnyOutput, More> = Out extends unknown
+  ? Output<Out['name'], Out['value'] | More, Out['kind'], Out['uses'], Out['column']>
+  : never;
+
+/** What a query notes, beside the marks of expressions and words such as `distinct` and `locked`. */
+export interface GroupedBy<out Column, out Key, out Admits> {
+  is: 'group';
+  column: Column;
+  key: Key;
+  admits: Admits;
+}
+export interface GroupedByOutput<out Name> {
+  is: 'output';
+  name: Name;
+}
+/** Columns that HAVING or ORDER BY reads. `Key` is the column, or the expression, that a distinct query must select. */
+export interface Reads<out Clause, out Columns, out Key = never> {
+  is: 'reads';
+  clause: Clause;
+  columns: Columns;
+  key: Key;
+}
+
+type FieldOf<N, Is, Key extends string> = N extends { is: Is } & Record<Key, infer Value> ? Value : never;
+
+type Admitted<N, Keys = FieldOf<N, 'group', 'column'>, G = Extract<N, { is: 'group' }>> =
+  | Keys
+  | (G extends GroupedBy<unknown, infer Key, infer Admits>
+      ? [Key] extends [never]
+        ? never
+        : [Key] extends [Keys]
+          ? Admits
+          : never
+      : never);
+
+type Ungrouped<In, Out extends AnyOutput, N> =
+  Exclude<
+    Own<In, Exclude<Out, { name: FieldOf<N, 'output', 'name'> }>['uses'] | FieldOf<N, 'reads', 'columns'>>,
+    Admitted<N>
+  > extends infer Column
+    ? Column extends `${infer Row}.*`
+      ? `A path from ${Row} needs its primary key in groupBy`
+      : `${Column & string} is neither grouped nor aggregated`
+    : never;
+
+export type Groups<X extends AnyScope, All> = true extends X['grouped']
+  ? true
+  : UsesAggregate extends All
+    ? true
+    : 'having' extends All
+      ? true
+      : never;
+
+/** Whether rows of the result are not rows of its tables. */
+export type Merges<X extends AnyScope, All> =
+  Groups<X, All> | (UsesWindow extends All ? true : 'distinct' extends All ? true : never);
+
+type Unselected<Out extends AnyOutput, N> =
+  | `${Exclude<FieldOf<N, 'reads', 'key'>, Out['column']> & string} is not selected, so a distinct query cannot sort by it`
+  | `${Extract<Out, Nested>['name']} is an include, which a distinct query cannot have`;
+
+/** A fault of a set operation that arises only if a clause follows it. */
+export interface BareOnly<out Why> {
+  is: 'bare';
+  why: Why;
+}
+type Dressed<Out, N, Note> =
+  Note extends BareOnly<infer Why>
+    ? [Out | Exclude<N, 'unique' | { is: 'bare' | 'outer' | 'param' | 'problem' }>] extends [never]
+      ? never
+      : Why
+    : never;
+
+type Faults<X extends AnyScope, Out extends AnyOutput, N, All = N | Marks<Out['uses']>> =
+  | WhyOf<All>
+  | Dressed<Out, N, Extract<N, { is: 'bare' }>>
+  | (true extends Groups<X, All> ? Ungrouped<X['in'], Final<X, Out>, N> : never)
+  | ('distinct' extends N ? Unselected<Final<X, Out>, N> : never)
+  | ('locked' extends N
+      ? true extends Merges<X, All>
+        ? 'A query with groups, aggregates, windows or distinct has no rows of its own to lock'
+        : never
+      : never)
+  | ([Out] extends [Nested]
+      ? string extends keyof RootOf<X>['table']['row']
+        ? never
+        : `Two outputs are called ${Out['name'] & keyof RootOf<X>['table']['row']}`
+      : never);
+
+/** Why a query cannot run, if it cannot. */
+export type FaultsOf<X extends AnyScope, Out extends AnyOutput, Bag> = Faults<X, Out, Noted<Bag>>;
+
+/** What a query passes on to one that it becomes part of. */
+export type Carried<X extends AnyScope, Out extends AnyOutput, Bag> =
+  | Extract<
+      Passed<X['in'], Noted<Bag> | Out['uses'] | FieldOf<Noted<Bag>, 'reads', 'columns'>>,
+      { is: 'outer' | 'param' }
+    >
+  | AsProblem<FaultsOf<X, Out, Bag>>;
+
+/** `What` is written as a derived table, which on MySQL and MariaDB cannot see the query around it. */
+export type OutOfReach<X extends AnyScope, Uses, What extends string> = X['schema']['dialect'] extends
+  | 'mysql'
+  | 'mariadb'
+  ? [Extract<Uses, { is: 'outer' }>] extends [never]
+    ? never
+    : Problem<`On ${X['schema']['dialect']}, ${What} cannot refer to the query around it`>
+  : never;
+
+export type AsProblem<Why> = Why extends unknown ? Problem<Why> : never;
+
+export type NoIncludes<Out extends AnyOutput> =
+  `${Extract<Out, Nested>['name']} is an include, which only the outermost query can have`;
+
+/** `true` unless there is exactly one output. */
+export type Several<Out extends AnyOutput, All = Out> = Out extends unknown
+  ? [All] extends [Out]
+    ? never
+    : true
+  : never;

@@ -1,0 +1,279 @@
+/** The SELECT builder, as users see it. `select-builder.ts` carries it out. */
+
+import type { TableShape } from '../schema/shape.js';
+import type { Checked } from './checked.js';
+import type {
+  AllSelected,
+  Clause,
+  Cleared,
+  CountArg,
+  CountNotes,
+  FirstItemArg,
+  GroupNotes,
+  Having,
+  ItemArg,
+  KeyArg,
+  Regrouped,
+  Seeing,
+  SortNotes,
+  Where,
+} from './clauses.js';
+import type { Endings } from './endings.js';
+import type { Add, Noted, Notes, Passed, Problem, Unless, Unwrapped, UsesAggregate, UsesWindow } from './expr.js';
+import type { ExpressionBuilder, ScopeAlong } from './expression-builder.js';
+import type { IncludeArg, Included, Level } from './includes.js';
+import type { AliasArg, Join, SourceOf, TableArg, Unused, With } from './joins.js';
+import type { Lacks } from './lacks.js';
+import type {
+  AnyOutput,
+  Carried,
+  Derived,
+  Final,
+  Nested,
+  NoIncludes,
+  OutOfReach,
+  OutputShape,
+  Several,
+  Widened,
+} from './outputs.js';
+import type { AnyScope, Thing } from './references.js';
+import type { SetOperation } from './set-operations.js';
+
+/** A subquery may have no row, unless it aggregates all of them into one. */
+type ScalarNull<X extends AnyScope, Out extends AnyOutput, Bag> = UsesAggregate extends Out['uses']
+  ? [X['grouped'] | Extract<Noted<Bag>, 'having' | 'sliced'>] extends [never]
+    ? never
+    : null
+  : null;
+
+type NotScalar<Out extends AnyOutput> = true extends Several<Out> | (Out extends Nested ? true : never)
+  ? Problem<'A subquery that stands for a value selects exactly one column'>
+  : never;
+
+type Lock<X extends AnyScope, Out extends AnyOutput, Bag, Lack> = (
+  this: Unless<Lack | ('full' extends Noted<Bag> ? 'A full join has no rows of its own to lock' : never)>,
+  wait?: [Lacks<X['schema'], 'skipLocked', ''>] extends [never]
+    ? 'nowait' | 'skip locked'
+    : Unless<Lacks<X['schema'], 'skipLocked', 'skip locked or nowait'>>,
+) => Select<X, Out, Add<Bag, 'locked'>>;
+
+type Lateral<X extends AnyScope, Out extends AnyOutput, Bag, Null> = <D extends Derived<string, TableShape>>(
+  this: Unless<Lacks<X['schema'], 'lateral', 'lateral joins'>>,
+  build: (e: ExpressionBuilder<X>) => Checked<D, { is: Unused<D, D['~alias'], keyof X['in']> }>,
+) => Select<
+  With<X, SourceOf<X['schema'], D>, Null>,
+  Out,
+  Add<Bag, 'lateral' | 'filtered' | Passed<X['in'], Noted<D['~carried']>>>
+>;
+
+type Optional<Out extends AnyOutput, X extends AnyScope, After extends AnyOutput> = [After] extends [Out]
+  ? Out
+  : [Out] extends [Nested]
+    ? [After] extends [Nested]
+      ? Out | Widened<Exclude<After, Out>, undefined>
+      : Widened<Exclude<Final<X, Out>, { name: After['name'] }> | After, undefined>
+    : Out | Widened<Exclude<After, Out>, undefined>;
+
+/** A SELECT. Each method gives a new one, so a query can be kept and reused. */
+export interface Select<in out X extends AnyScope, in out Out extends AnyOutput = never, in out Bag = Notes<never>>
+  extends Endings<X, Out, Bag, false> {
+  readonly '~outputs': Final<X, Out>;
+  readonly '~value': Final<X, Out>['value'] | ScalarNull<X, Out, Bag>;
+  readonly '~kind': true extends Several<Final<X, Out>> ? 'unknown' : Final<X, Out>['kind'];
+  readonly '~uses': Notes<Unwrapped<Carried<X, Out, Bag>> | NotScalar<Final<X, Out>>>;
+  readonly '~inList': 'sliced' extends Noted<Bag>
+    ? OutOfReach<X, Carried<X, Out, Bag>, 'a subquery of IN with a limit'>
+    : UsesWindow extends Noted<Bag> | Out['uses']
+      ? OutOfReach<X, Carried<X, Out, Bag>, 'a subquery of IN with a window'>
+      : never;
+  readonly '~inExists': 'offset' extends Noted<Bag>
+    ? OutOfReach<X, Carried<X, Out, Bag>, 'a subquery of exists with an offset'>
+    : never;
+
+  /**
+   * Joins a table on two equal columns or on any condition, or follows a relation.
+   *
+   * @example
+   * db.from('books as b').join('authors as a', 'a.id', 'b.author_id');
+   * db.from('books as b').join('reviews as r', (e) => e.and({ 'r.book_id': e.ref('b.id'), 'r.rating >': 3 }));
+   * db.from('authors as a').join('a.books as b');
+   */
+  readonly join: Join<X, Out, Bag, 'inner'>;
+  /**
+   * As `join`, and keeps the rows that nothing matches. The new table's columns are nullable.
+   *
+   * @example
+   * db.from('books as b').leftJoin('reviews as r', 'r.book_id', 'b.id').select('b.title', 'r.rating');
+   */
+  readonly leftJoin: Join<X, Out, Bag, 'left'>;
+  /** Keeps the new table's rows that nothing matches. All earlier columns become nullable. */
+  readonly rightJoin: Join<X, Out, Bag, 'right'>;
+  /** Keeps the unmatched rows of both sides. It is emulated where the engine lacks it. */
+  readonly fullJoin: Join<X, Out, Bag, 'full'>;
+  /**
+   * Pairs each row with each row of a table.
+   *
+   * @example
+   * db.from('books').crossJoin('tags').select('title', 'name');
+   */
+  crossJoin<const T>(
+    table: TableArg<X['schema'], T, keyof X['in']>,
+  ): Select<With<X, SourceOf<X['schema'], T>, never>, Out, Add<Bag, 'filtered' | SourceOf<X['schema'], T>['uses']>>;
+  /**
+   * Joins a derived table that refers to the tables before it.
+   *
+   * @example
+   * // postgres
+   * db.from('authors as a').joinLateral((e) =>
+   *   e.from('books').where((s) => s.cmp('author_id', '=', s.ref('a.id'))).orderBy('price').limit(2).as('cheapest'),
+   * );
+   */
+  readonly joinLateral: Lateral<X, Out, Bag, never>;
+  /** As `joinLateral`, and keeps the rows for which the derived table is empty. */
+  readonly leftJoinLateral: Lateral<X, Out, Bag, null>;
+
+  /**
+   * Keeps the rows that pass this, and all earlier filters.
+   *
+   * @example
+   * db.from('books')
+   *   .where('title', 'like', 'A%')
+   *   .where({ in_print: true, 'price <': 20 })
+   *   .where((e) => e.or({ stock: 0 }, { 'author.country': null }));
+   */
+  readonly where: Where<X, Out, Bag>;
+  /**
+   * Keeps the rows that pass all earlier filters, or this.
+   *
+   * @example
+   * db.from('books').where({ in_print: true }).where('stock', '>', 0).orWhere({ id: 1 });
+   */
+  readonly orWhere: Where<X, Out, Bag>;
+
+  /**
+   * Adds to the result: columns, paths, `t.*`, `aggregate(column) as name`, or a callback of named expressions.
+   *
+   * @example
+   * db.from('books')
+   *   .select('title', 'author.name as author', 'count(reviews) as reviews')
+   *   .select((e) => ({ year: e.extract('year', 'published') }));
+   */
+  select<const Item = unknown, const Rest extends readonly unknown[] = []>(
+    first?: FirstItemArg<X, Out, Item, Rest>,
+    ...rest: { [I in keyof Rest]: ItemArg<X, Rest[I]> }
+  ): Select<X, Out | AllSelected<X, Item, Rest>, Bag>;
+  /**
+   * Nests the rows of a relation in the result, in the same statement.
+   *
+   * @example
+   * db.from('authors').select('name').include('books', (books) => books.select('title').orderBy('title').limit(3));
+   */
+  include<const Item extends string, Q extends Level = Select<ScopeAlong<X, Thing<Item>>>>(
+    relation: IncludeArg<X, Out, Item>,
+    build?: (rows: Select<ScopeAlong<X, Thing<Item>>>) => Q,
+  ): Select<X, Out | Included<X, Item, Q>, Bag>;
+  /**
+   * Drops the rows that repeat an earlier one.
+   *
+   * @example
+   * db.from('authors').select('country').distinct();
+   */
+  distinct(): Select<X, Out, Add<Bag, 'distinct'>>;
+
+  /**
+   * Groups by columns, or by the names of expressions that were selected before.
+   *
+   * @example
+   * db.from('books').select((e) => ({ year: e.extract('year', 'published') })).groupBy('year').select('count(*) as n');
+   */
+  groupBy<const Key = unknown, const Rest extends readonly unknown[] = []>(
+    first: KeyArg<Seeing<X, Out>, Key, 'GROUP BY'>,
+    ...rest: { [I in keyof Rest]: KeyArg<Seeing<X, Out>, Rest[I], 'GROUP BY'> }
+  ): Select<Regrouped<X, true>, Out, Add<Bag, GroupNotes<X, Out, Key | Rest[number]>>>;
+  /**
+   * Filters groups, by aggregates or the names of outputs.
+   *
+   * @example
+   * db.from('reviews').groupBy('book_id').select('book_id').having('count(*)', '>', 2);
+   */
+  readonly having: Having<X, Out, Bag>;
+  /** Keeps the groups that pass all earlier filters, or this. */
+  readonly orHaving: Having<X, Out, Bag>;
+
+  /**
+   * Adds a key to sort by: a column, the name of an output, or an expression.
+   *
+   * @example
+   * db.from('authors').orderBy('born', 'desc', 'nulls last').orderBy((e) => e.lower('name'));
+   */
+  orderBy<const Key = unknown>(
+    key: KeyArg<Seeing<X, Out>, Key, 'an expression'>,
+    direction?: 'asc' | 'desc',
+    nulls?: 'nulls first' | 'nulls last',
+  ): Select<X, Out, Add<Bag, SortNotes<Seeing<X, Out>, Key>>>;
+  /**
+   * Takes at most this many rows. In an include, it counts for each parent.
+   *
+   * @example
+   * db.from('books').orderBy('title').limit(10).offset(20);
+   */
+  limit<Name = never>(count: CountArg<Name>): Select<X, Out, Add<Bag, CountNotes<Name>>>;
+  /** Skips this many rows. It needs no limit. */
+  offset<Name = never>(count: CountArg<Name>): Select<X, Out, Add<Bag, 'offset' | CountNotes<Name>>>;
+
+  /**
+   * Locks the rows until the transaction ends.
+   *
+   * @example
+   * // postgres
+   * await db.transaction((tx) => tx.from('orders').where({ status: 'paid' }).limit(1).forUpdate('skip locked').first());
+   */
+  readonly forUpdate: Lock<X, Out, Bag, Lacks<X['schema'], 'rowLocks', 'row locks'>>;
+  /** As `forUpdate`, with a lock that other readers can share. */
+  readonly forShare: Lock<X, Out, Bag, Lacks<X['schema'], 'sharedLocks', 'shared locks'>>;
+
+  /**
+   * The distinct rows of both queries, whose outputs are matched by name. Later clauses apply to the whole.
+   *
+   * @example
+   * db.from('authors').select('name').union(db.from('customers').select('name')).orderBy('name').limit(10);
+   */
+  readonly union: SetOperation<X, Out, Bag, never, 'unique'>;
+  /** As `union`, and keeps the rows that repeat. */
+  readonly unionAll: SetOperation<X, Out, Bag, never, never>;
+  /** The distinct rows that both queries give. */
+  readonly intersect: SetOperation<X, Out, Bag, Lacks<X['schema'], 'intersect', 'intersect'>, 'unique'>;
+  /** The distinct rows that the other query does not give. */
+  readonly except: SetOperation<X, Out, Bag, Lacks<X['schema'], 'intersect', 'except'>, 'unique'>;
+
+  /**
+   * Takes a step unless `value` is `undefined`, `null` or `false`. What the step selects may be `undefined`.
+   *
+   * @example
+   * declare const search: string | undefined;
+   * db.from('books').when(search, (query, text) => query.where('title', 'like', `${text}%`));
+   */
+  when<Value, After extends AnyOutput, NewBag>(
+    value: Value,
+    step: (query: Select<X, Out, Bag>, value: Exclude<Value, undefined | null | false>) => Select<X, After, NewBag>,
+  ): Select<X, Optional<Out, X, After>, NewBag>;
+  /**
+   * Removes a clause.
+   *
+   * @example
+   * const newest = db.from('books').orderBy('published', 'desc').limit(5);
+   * newest.clear('limit');
+   */
+  clear<C extends Clause>(clause: C): Cleared<X, Out, Bag, C>;
+  /**
+   * Makes it a derived table, for `from` and the joins.
+   *
+   * @example
+   * const rated = db.from('reviews').groupBy('book_id').select('book_id', 'avg(rating) as rating').as('rated');
+   * db.from('books as b').join(rated, 'rated.book_id', 'b.id').select('b.title', 'rated.rating');
+   */
+  as<const Alias extends string>(
+    this: Unless<NoIncludes<Out>>,
+    alias: AliasArg<Alias, never>,
+  ): Derived<Alias, OutputShape<Final<X, Out>>, Unwrapped<Carried<X, Out, Bag>>>;
+}

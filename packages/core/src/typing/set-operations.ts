@@ -1,0 +1,149 @@
+/** The compiler's side of `set-operations.ts` and `ctes.ts`. */
+
+import type { SchemaShape } from '../schema/shape.js';
+import type { Family } from '../values/value-types.js';
+import type { Checked } from './checked.js';
+import type { ResultOf } from './clauses.js';
+import type { Noted, Notes, Unless, WhyOf } from './expr.js';
+import type { AliasArg, From } from './joins.js';
+import type { Lacks } from './lacks.js';
+import type { Common, KindIn, NullIn, ValueIn } from './operands.js';
+import type {
+  AnyOutput,
+  AnyQuery,
+  AsProblem,
+  BareOnly,
+  Carried,
+  Final,
+  NoIncludes,
+  OutOfReach,
+  Output,
+  OutputShape,
+} from './outputs.js';
+import type { AnyScope, ScopeOfTable } from './references.js';
+import type { Select } from './select.js';
+
+type Unmatched<A extends AnyOutput, B extends AnyOutput> = string extends A['name'] | B['name']
+  ? never
+  :
+      | `Only one side selects ${Exclude<A['name'], B['name']> | Exclude<B['name'], A['name']>}`
+      | NoIncludes<A | B>
+      | (A extends unknown
+          ? KindIn<Extract<B, { name: A['name'] }>> extends Family<A['kind']>
+            ? never
+            : `${A['name']} has another type on each side`
+          : never);
+
+type Merged<Name, Pair> = Output<Name, ValueIn<Common<Pair>> | NullIn<Pair>, KindIn<Common<Pair>>, never>;
+export type Matched<A extends AnyOutput, B extends AnyOutput> = A extends unknown
+  ? Merged<A['name'], A | Extract<B, { name: A['name'] }>>
+  : never;
+
+/** A query, or a callback that starts one from `Db`. Until `Q` is inferred, it is what gives the callback its argument. */
+type QueryArg<Db, Q, Fault> = Checked<
+  Q,
+  {
+    is: [Fault] extends [never]
+      ? Q extends AnyQuery | ((db: Db) => AnyQuery)
+        ? Q
+        : (db: Db) => AnyQuery
+      : Unless<Fault>;
+  }
+>;
+type QueryIn<Q> = Extract<ResultOf<Q>, AnyQuery>;
+type OutputsIn<Q> = QueryIn<Q>['~outputs'];
+type CarriedIn<Q> = Noted<QueryIn<Q>['~carried']>;
+type SideFault<A extends AnyOutput, Q> = [QueryIn<Q>] extends [never] ? never : Unmatched<A, OutputsIn<Q>>;
+
+/** What it means that a side refers to the query around it. */
+type Correlated<X extends AnyScope, Uses, N> = [OutOfReach<X, Uses, ''>] extends [never]
+  ? never
+  : [Extract<N, 'sliced' | 'locked' | { is: 'bare' }>] extends [never]
+    ? BareOnly<WhyOf<OutOfReach<X, Uses, 'a set operation that a clause follows'>>>
+    : OutOfReach<X, Uses, 'a side with a limit, a lock or a set operation of its own'>;
+
+/** `Unique` notes that no two rows of the result are equal. */
+export type SetOperation<X extends AnyScope, Out extends AnyOutput, Bag, Lack, Unique> = <Q = unknown>(
+  this: Unless<Lack>,
+  other: QueryArg<{ readonly from: From<X['schema'], X['outer'], never> }, Q, SideFault<Final<X, Out>, Q>>,
+) => Select<
+  ScopeOfTable<X['schema'], OutputShape<Matched<Final<X, Out>, OutputsIn<Q>>>, X['root'], X['outer']>,
+  never,
+  Notes<
+    | Carried<X, Out, Bag>
+    | CarriedIn<Q>
+    | Unique
+    | Correlated<X, Carried<X, Out, Bag>, Noted<Bag>>
+    | Correlated<X, CarriedIn<Q>, Noted<QueryIn<Q>['~noted']>>
+  >
+>;
+
+/** A schema with common table expressions. They are kept apart, since the map of tables is too large to intersect. */
+export interface WithCtes<in out S extends SchemaShape, in out Ctes> {
+  dialect: S['dialect'];
+  features: S['features'];
+  names: S['names'] | (keyof Ctes & string);
+  views: S['views'];
+  tables: S['tables'];
+  ctes: Ctes;
+}
+
+type Adding<S extends SchemaShape, Ctes, Name extends string, Out extends AnyOutput, Uses> = Reader<
+  S,
+  Ctes & Record<Name, OutputShape<Out>>,
+  Uses
+>;
+
+type StepFault<A extends AnyOutput, Q> =
+  | SideFault<A, Q>
+  | (QueryIn<Q> extends infer Step extends { '~merges': unknown; '~noted': unknown }
+      ? [Step['~merges'] | Extract<Noted<Step['~noted']>, 'sliced' | 'locked' | { clause: 'orderBy' }>] extends [never]
+        ? never
+        : 'A recursive query cannot have groups, aggregates, windows, distinct, an order, a limit or a lock'
+      : never);
+
+/** Where queries start: a database, or what `with` gives. */
+export interface Reader<in out S extends SchemaShape, in out Ctes = unknown, in out Uses = never> {
+  /**
+   * Starts a query from a table, a view or a derived table. Several are cross joined.
+   *
+   * @example
+   * const cheap = await db.from('books as b').where('b.price', '<', 10).select('b.title').all();
+   */
+  readonly from: From<unknown extends Ctes ? S : WithCtes<S, Ctes>, never, Uses>;
+  /**
+   * Names a query for those that follow. A server without WITH gets a derived table at each use.
+   *
+   * @example
+   * db.with('sold', db.from('order_items').groupBy('book_id').select('book_id', 'sum(quantity) as copies'))
+   *   .from('books as b')
+   *   .join('sold', 'sold.book_id', 'b.id')
+   *   .select('b.title', 'sold.copies');
+   */
+  with<const Name extends string, Q = unknown>(
+    name: AliasArg<Name, S['names'] | keyof Ctes>,
+    query: QueryArg<Reader<S, Ctes, Uses>, Q, NoIncludes<OutputsIn<Q>>>,
+  ): Adding<S, Ctes, Name, OutputsIn<Q>, Uses | CarriedIn<Q>>;
+  /**
+   * The rows of `first`, then those that `next` finds from the rows so far, until it finds none. With `distinct`, a row
+   * that came before is dropped, which ends a walk through a cycle.
+   *
+   * @example
+   * db.withRecursive('referred', db.from('customers').where({ id: 1 }).select('id', 'name'), (db) =>
+   *   db.from('referred as r').join('customers as c', 'c.referred_by', 'r.id').select('c.id', 'c.name'),
+   * ).from('referred');
+   */
+  withRecursive<const Name extends string, Q = unknown, Next extends AnyQuery = never>(
+    this: Unless<Lacks<S, 'cte', 'recursive queries'>>,
+    name: AliasArg<Name, S['names'] | keyof Ctes>,
+    first: QueryArg<Reader<S, Ctes, Uses>, Q, NoIncludes<OutputsIn<Q>>>,
+    next: (db: Adding<S, Ctes, Name, OutputsIn<Q>, never>) => Next,
+    options?: { readonly distinct?: boolean },
+  ): Adding<
+    S,
+    Ctes,
+    Name,
+    Matched<OutputsIn<Q>, Next['~outputs']>,
+    Uses | CarriedIn<Q | Next> | AsProblem<StepFault<OutputsIn<Q>, Next>>
+  >;
+}

@@ -1,0 +1,130 @@
+/** The insert builder at run time. `insert.ts` describes it for the compiler. */
+
+import type { Plan } from '../../compile/plan.js';
+import { Query } from '../../compile/query.js';
+import { refuse } from '../../errors/refuse.js';
+import { resultOf } from '../../language/condition.js';
+import type { Session } from '../../model/context.js';
+import { lastSegment } from '../../model/resolve.js';
+import { type Scope, Source, scopeOf } from '../../model/scope.js';
+import type { Params } from '../../pieces/bound.js';
+import type { Fragment } from '../../pieces/piece.js';
+import type { Row } from '../../values/row-decoder.js';
+import { atOnce, isGuarded } from '../admit.js';
+import { rowOf, writable } from '../columns.js';
+import { WriteBuilder, type WriteSpec } from '../endings.js';
+import { canInline, hasLookup, inlined } from '../parents.js';
+import { type Outcome, type Run, takesSeveral } from '../run.js';
+import { tableOf } from '../target.js';
+import { decodedId } from './ids.js';
+import { insertRows } from './insert-rows.js';
+import { insertSelected, needsRows, reactionToQuery, selectedRows } from './insert-select.js';
+import { Inserter } from './inserter.js';
+import { isRows, positional, type Rows } from './row-source.js';
+import { Splitter } from './splitter.js';
+import { type Conflict, type Reaction, upsertOf } from './upsert.js';
+
+interface InsertSpec extends WriteSpec {
+  readonly scope: Scope;
+  readonly rows?: Rows | Query;
+  readonly conflict?: Conflict;
+}
+
+export function insertScope({ context }: Session, name: unknown): Scope {
+  const table = writable(context.catalog.table(name as string));
+  return scopeOf({ context, action: 'insert' }, new Source(table, lastSegment(table.name)));
+}
+
+export class InsertBuilder extends WriteBuilder<InsertSpec> {
+  protected get scope(): Scope {
+    return this.spec.scope;
+  }
+
+  private withRows(rows: Rows | Query) {
+    if (this.spec.rows) refuse('This insert has its rows already. Give them all at once.');
+    return this.with({ rows });
+  }
+  values(first: unknown, second?: unknown) {
+    const table = tableOf(this.scope);
+    if (second !== undefined) return this.withRows(positional(table, first, second));
+    const given = resultOf(this.scope, first);
+    return this.withRows(isRows(given) ? given : [rowOf(table, given)]);
+  }
+  select(query: unknown) {
+    return this.withRows(query instanceof Query ? query : refuse('The select of an insert takes a query.'));
+  }
+  ignoreDuplicates() {
+    return this.with({ conflict: 'ignore' });
+  }
+  replace() {
+    return this.with({ conflict: 'replace' });
+  }
+  upsert(options: never) {
+    return this.with({ conflict: upsertOf(this.scope, options) });
+  }
+
+  private get rows(): Rows | Query {
+    return this.spec.rows ?? refuse('This insert has no rows. Call values or select.');
+  }
+
+  protected get isOneRow(): boolean {
+    const { rows } = this;
+    return Array.isArray(rows) && rows.length === 1;
+  }
+
+  /** The only row, if one statement that needs nothing to go before or after it can write it. */
+  private get plainRow(): Row | undefined {
+    const { context } = this.scope;
+    const table = tableOf(this.scope);
+    if (!this.isOneRow || this.spec.conflict || isGuarded(context, table, 'insert')) return undefined;
+    const row = rowOf(table, (this.rows as unknown[])[0]);
+    return !hasLookup(row) || canInline(context, table, row) ? row : undefined;
+  }
+
+  private rowsSql(inserter: Inserter): [Fragment, Reaction | undefined] {
+    const { rows, plainRow } = this;
+    const { table, scope } = inserter;
+    if (rows instanceof Query) {
+      const reaction = reactionToQuery(inserter, rows);
+      return needsRows(inserter, reaction) ? takesSeveral() : [selectedRows(inserter, rows), reaction];
+    }
+    if (!Array.isArray(rows) || inserter.emulatesReplace) return takesSeveral();
+    const [only, found] = plainRow && hasLookup(plainRow) ? inlined(scope.context, table, plainRow) : [];
+    const splitter = new Splitter(inserter, Infinity, Infinity);
+    for (const row of only ? [only] : rows) {
+      if (splitter.add(atOnce(table, inserter.admit(rowOf(table, row))))) takesSeveral();
+    }
+    const { batch, reaction } = splitter.open ?? refuse('An insert of no rows has no SQL text.');
+    return [batch.sql(found), reaction];
+  }
+
+  protected plan(params: Params | undefined, named?: boolean): Plan {
+    const { scope, conflict, returning, rows } = this.spec;
+    const inserter = new Inserter(scope, params, conflict, returning);
+    const [sql, reaction] = this.rowsSql(inserter);
+    const counts = inserter.countsSkipped(reaction);
+    if (counts && (reaction?.upsert || returning)) takesSeveral();
+    // Text that is handed out does not count the rows that it ignores.
+    return inserter.plan(
+      sql,
+      counts ? reaction && { ...reaction, allowed: undefined } : reaction,
+      named,
+      rows instanceof Query,
+    );
+  }
+
+  protected perform(run: Run, wantsIds: boolean): Promise<Outcome> {
+    const { rows } = this;
+    const { scope, conflict, returning } = this.spec;
+    return run.on('insert', tableOf(scope).name, async () => {
+      if (!wantsIds && this.plainRow) {
+        // The row is the caller's own object, which only a prepared insert can be taken not to change.
+        const outcome = await run.send(run.params ? this.keptPlan(run.params) : this.plan(undefined), returning);
+        outcome.insertId = decodedId(run, scope, outcome.insertId);
+        return outcome;
+      }
+      const inserter = new Inserter(scope, run.params, conflict, returning, wantsIds);
+      return await (rows instanceof Query ? insertSelected(run, inserter, rows) : insertRows(run, inserter, rows));
+    });
+  }
+}
