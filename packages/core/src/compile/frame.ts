@@ -3,8 +3,8 @@ import { type Column, mayBeMerged } from '../model/catalog.js';
 import { type ColumnRef, NumberedRef } from '../model/expression.js';
 import type { Owner, Place, Source } from '../model/scope.js';
 import { type Fragment, Written } from '../pieces/piece.js';
-import type { Writer } from '../pieces/writer.js';
 import { type Clause, Grouping } from './grouping.js';
+import type { StatementWriter } from './statement-writer.js';
 
 /** A table in FROM, under the alias that the SQL gives it. */
 export interface Aliased {
@@ -47,7 +47,7 @@ export class Frame {
   private closed = false;
 
   constructor(
-    readonly out: Writer,
+    readonly out: StatementWriter,
     readonly parent: Frame | undefined,
     owner: Owner | undefined,
     /** Reads the end of a path with a subquery, where it cannot be joined. */

@@ -2,7 +2,7 @@ import { refuse } from '../errors/refuse.js';
 import type { ColumnRef, Expression } from '../model/expression.js';
 import type { Chunk } from '../pieces/assembly.js';
 import { type Fragment, Written } from '../pieces/piece.js';
-import type { Writer } from '../pieces/writer.js';
+import type { StatementWriter } from './statement-writer.js';
 
 export type Clause = 'SELECT' | 'ON' | 'WHERE' | 'GROUP BY' | 'HAVING' | 'ORDER BY' | 'SET' | 'VALUES';
 
@@ -22,7 +22,7 @@ export class Grouping {
   private inWindow = false;
   private trusting = false;
 
-  constructor(private readonly out: Writer) {}
+  constructor(private readonly out: StatementWriter) {}
 
   private get seesGroups(): boolean {
     return this.clause === 'SELECT' || this.clause === 'HAVING' || this.clause === 'ORDER BY';

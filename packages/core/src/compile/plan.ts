@@ -2,7 +2,7 @@ import type { Action, Statement } from '../execution/executor.js';
 import { Assembly } from '../pieces/assembly.js';
 import type { Params } from '../pieces/bound.js';
 import type { Fragment } from '../pieces/piece.js';
-import type { Writer } from '../pieces/writer.js';
+import type { StatementWriter } from './statement-writer.js';
 
 /** A statement with more values than this is unlikely to come again with as many. */
 const MAX_KEPT_VALUES = 2000;
@@ -24,7 +24,7 @@ export class Plan {
   exactIntegers = false;
 
   constructor(
-    out: Writer,
+    out: StatementWriter,
     fragment: Fragment,
     private readonly action: Action | 'raw',
     readonly table?: string,

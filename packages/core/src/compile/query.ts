@@ -15,8 +15,8 @@ import {
   stateOf,
 } from '../model/state.js';
 import { Deferred, type Fragment, list, Piece, q, Written } from '../pieces/piece.js';
-import type { Writer } from '../pieces/writer.js';
 import type { ValueType } from '../schema/definition.js';
+import type { StatementWriter } from './statement-writer.js';
 import { type Listing, selectSql, sqlNamesOf } from './write-select.js';
 
 /** A union, intersection or difference. As a piece it is in parentheses, which is how FROM takes it. */
@@ -29,7 +29,7 @@ export class Compound extends Piece {
     super();
   }
 
-  write(out: Writer): void {
+  write(out: StatementWriter): void {
     out.add(['(', this.parts, ')']);
   }
 }
@@ -41,7 +41,7 @@ export function compoundOf(state: SelectState): Compound | undefined {
 
 /** The outermost query takes the WITH clause for all inside it. */
 export function withCtes(query: Fragment): Fragment {
-  return new Deferred((out) => {
+  return new Deferred((out: StatementWriter) => {
     if (out.ctes) return out.add(query);
     out.ctes = new Map();
     const body = new Written(out.capture(query));
@@ -55,7 +55,7 @@ export function withCtes(query: Fragment): Fragment {
 
 /** The subquery of IN, for an engine that would move the test inside it. A derived table keeps it out, where that matters. */
 function sealed(rows: Fragment, compound: Compound | undefined): Fragment {
-  return new Deferred((out) => {
+  return new Deferred((out: StatementWriter) => {
     const { frame } = out;
     const [lookups, windows] = [frame?.lookups, frame?.windowedSubqueries];
     const written = new Written(out.capture(rows));
@@ -88,7 +88,7 @@ export class Query extends Subquery {
   /** With no parentheses. */
   body(listing?: Listing, state = this.state): Fragment {
     const select = withCtes((!listing && compoundOf(state)?.parts) || selectSql(state, listing));
-    return new Deferred((out) => {
+    return new Deferred((out: StatementWriter) => {
       const { args } = out;
       out.args = this.args;
       out.add(select);
@@ -96,7 +96,7 @@ export class Query extends Subquery {
     });
   }
 
-  write(out: Writer): void {
+  write(out: StatementWriter): void {
     out.add(['(', this.body(), ')']);
   }
 

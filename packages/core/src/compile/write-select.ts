@@ -11,9 +11,9 @@ import type { Scope } from '../model/scope.js';
 import { isInclude, isSliced, outputsOf, type SelectState, type Term } from '../model/state.js';
 import { Names } from '../pieces/names.js';
 import { Deferred, type Fragment, list, q, Written } from '../pieces/piece.js';
-import type { Writer } from '../pieces/writer.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import { Frame } from './frame.js';
+import type { StatementWriter } from './statement-writer.js';
 import { FromWriter } from './write-from.js';
 import { limitClause, movesNulls, orderClause } from './write-order.js';
 
@@ -34,9 +34,9 @@ export function sqlNamesOf({ quote }: Dialect, outputs: readonly { name: string 
 
 /** A SELECT with no parentheses. */
 export const selectSql = (state: SelectState, listing: Listing = {}): Fragment =>
-  new Deferred((out) => writeSelect(out, state, listing));
+  new Deferred((out: StatementWriter) => writeSelect(out, state, listing));
 
-export function openFrame(out: Writer, scope: Scope): Frame {
+export function openFrame(out: StatementWriter, scope: Scope): Frame {
   return new Frame(out, out.frame, scope.owner, ({ place, column }) => {
     const hops: RelationDefinition[] = [];
     for (let { via } = place.source; via; via = via.parent.via) hops.unshift(via.relation);
@@ -150,7 +150,7 @@ function sortedOutside(state: SelectState, listing: Listing, distinct = false): 
   return q`select ${distinct ? 'distinct ' : ''}* from (${rows}) as sorted${orderClause(dialect, state.orderIsIdle ? [] : order)}${limitClause(dialect, state.limit, state.offset)}`;
 }
 
-function writeSelect(out: Writer, state: SelectState, listing: Listing): void {
+function writeSelect(out: StatementWriter, state: SelectState, listing: Listing): void {
   const { dialect } = state.scope.context;
   if (dialect !== out.context.dialect)
     refuse(`A query for ${dialect.name} cannot be part of one for ${out.context.dialect.name}.`);

@@ -9,11 +9,12 @@ import { type Ctes, checkedName, cte, recursiveCte } from '../language/ctes.js';
 import { expressionBuilder } from '../language/expression-builder.js';
 import { from } from '../language/joins.js';
 import { Catalog } from '../model/catalog.js';
-import type { Context, Session } from '../model/context.js';
+import type { Context } from '../model/context.js';
 import { Hooks } from '../model/hooks.js';
 import { Piece } from '../pieces/piece.js';
 import { Shapes, unshared } from '../reads/query-cache.js';
 import { SelectBuilder, selectFrom } from '../reads/select-builder.js';
+import type { Session } from '../reads/session.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
 import type { SchemaShape } from '../schema/shape.js';
 import { Codecs } from '../values/codecs.js';
@@ -73,8 +74,8 @@ class Connected extends Reader {
     return this.session.context.catalog.schema;
   }
 
-  private on(executor: Executor, context = this.session.context): Connected {
-    return new Connected({ context, executor }, this.options);
+  private on(executor: Executor): Connected {
+    return new Connected({ ...this.session, executor }, this.options);
   }
 
   table(name: unknown) {
@@ -144,7 +145,8 @@ class Connected extends Reader {
   }
   withoutHooks(...named: unknown[]) {
     const { context, executor } = this.session;
-    return this.on(executor, { ...context, hooks: context.hooks.without(named), shapes: new Shapes() });
+    const hooks = context.hooks.without(named);
+    return new Connected({ context: { ...context, hooks }, executor, shapes: new Shapes() }, this.options);
   }
 
   transaction(work: (tx: Connected) => unknown, options?: TransactionOptions) {
@@ -180,13 +182,13 @@ export function createDatabase<S extends SchemaShape>(
     catalog: new Catalog(schema, dialect, prefix),
     codecs: new Codecs(dialect, options.timezone),
     hooks: new Hooks(),
-    shapes: new Shapes(),
     condition,
     expressions: expressionBuilder,
     subquery: (outer, tables) => {
       const state = from({ context: outer.context, action: 'select', ctes: outer.ctes }, tables, outer);
-      return new SelectBuilder({ context: outer.context, executor }, unshared(state), []);
+      return new SelectBuilder({ ...session, context: outer.context }, unshared(state), []);
     },
   };
-  return new Connected({ context, executor }, options) as unknown as Database<S>;
+  const session: Session = { context, executor, shapes: new Shapes() };
+  return new Connected(session, options) as unknown as Database<S>;
 }

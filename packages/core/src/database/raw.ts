@@ -2,18 +2,19 @@
 
 import { cellOf, decoderOf } from '../compile/outputs.js';
 import { Plan } from '../compile/plan.js';
+import { StatementWriter } from '../compile/statement-writer.js';
 import { ValueError } from '../errors/errors.js';
 import { refuse, shown } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
-import type { Context, Session } from '../model/context.js';
+import type { Context } from '../model/context.js';
 import { Expression } from '../model/expression.js';
 import { Sql } from '../model/raw-sql.js';
-import { Writer } from '../pieces/writer.js';
+import type { Session } from '../reads/session.js';
 import { type Codec, codecsOf } from '../values/codec.js';
 
 export function planRaw(context: Context, piece: unknown, named?: boolean): Plan {
   if (!(piece instanceof Sql)) refuse(`${shown(piece)} is no piece. Write SQL with the sql tag, or with sql.text.`);
-  const plan = new Plan(new Writer(context), piece, 'raw', undefined, named);
+  const plan = new Plan(new StatementWriter(context), piece, 'raw', undefined, named);
   plan.exactIntegers = true;
   return plan;
 }

@@ -1,4 +1,5 @@
 import { refuse, shown } from '../errors/refuse.js';
+import type { QueryWriter } from '../model/query-writer.js';
 import { interleave, Sql as SqlPiece, toPiece } from '../model/raw-sql.js';
 import { Param } from '../pieces/bound.js';
 import { Deferred, list, Piece } from '../pieces/piece.js';
@@ -69,7 +70,7 @@ export interface SqlTag {
 
 function quoted(name: unknown): Piece {
   if (typeof name !== 'string' || name === '' || name.includes('\0')) refuse(`${shown(name)} cannot be a name in SQL.`);
-  return new Deferred((out) => out.add(out.context.dialect.quote(name)));
+  return new Deferred((out: QueryWriter) => out.add(out.context.dialect.quote(name)));
 }
 
 const joined = (parts: readonly Piece[], separator: string | Piece) => list(parts, separator) as (string | Piece)[];
@@ -117,7 +118,8 @@ function createTag(): unknown {
       if (path.length === 0) return new SqlPiece([quoted(alias)]);
       return new SqlPiece([...joined(path, '.'), ...(alias === undefined ? [] : [' as ', quoted(alias)])]);
     },
-    table: (name: string) => new SqlPiece([new Deferred((out) => out.add(out.context.catalog.table(name).sql))]),
+    table: (name: string) =>
+      new SqlPiece([new Deferred((out: QueryWriter) => out.add(out.context.catalog.table(name).sql))]),
     text: (text: string, ...parts: unknown[]) =>
       typeof text === 'string' ? interleave(splitAtPlaceholders(text), parts) : refuse('sql.text takes a string.'),
   });

@@ -1,10 +1,10 @@
+import { StatementWriter } from '../compile/statement-writer.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { refuse, shown } from '../errors/refuse.js';
 import type { Context } from '../model/context.js';
 import type { Chunk } from '../pieces/assembly.js';
 import { Value } from '../pieces/bound.js';
 import type { Piece } from '../pieces/piece.js';
-import { Writer } from '../pieces/writer.js';
 import { Codecs } from '../values/codecs.js';
 import { zoneOf } from '../values/datetime.js';
 import type { CheckSpec, ColumnSpec, ForeignKeySpec, IndexSpec, KeyRef, TableRef, TypeSpec } from './definition.js';
@@ -117,7 +117,7 @@ export class Spelling {
       // After a minus, a negative number would start a comment.
       return this.literal(chunk.value).replace(/^-.*/, '($&)');
     };
-    const text = write(new Writer(context as unknown as Context).capture(piece));
+    const text = write(new StatementWriter(context as unknown as Context).capture(piece));
     return `(${text}${/--|#/.test(text) ? '\n' : ''})`;
   }
 

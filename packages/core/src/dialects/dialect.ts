@@ -1,7 +1,7 @@
-import type { Encode } from '../pieces/bound.js';
+import type { Placeholders } from '../pieces/assembly.js';
 import type { Fragment } from '../pieces/piece.js';
 import type { DialectName, ValueType } from '../schema/definition.js';
-import type { Codecs } from '../values/codecs.js';
+import type { EngineValues } from '../values/codecs.js';
 import type { Decode } from '../values/decode.js';
 
 /** A fragment and the type of its value. */
@@ -103,20 +103,10 @@ export interface Writing {
 }
 
 /** The named ways in which engines differ. */
-export interface Dialect {
+export interface Dialect extends Placeholders, EngineValues {
   readonly name: DialectName;
   quote(name: string): string;
-  /** `$1` rather than `?`. */
-  readonly numbered: boolean;
-  /** The most values that one statement can bind. */
-  readonly maxValues: number;
 
-  /** Whether text can hold the character U+0000. */
-  readonly holdsNul: boolean;
-  /** The native type that holds instants, to which the `timezone` option does not apply. */
-  readonly instant: string;
-  decoder?(type: ValueType, codecs: Codecs): Decode | undefined;
-  encoder?(type: ValueType, codecs: Codecs): Encode | undefined;
   /** Gives a placeholder its type, where the engine would guess another. `value` is given when it is known. */
   bind(type: ValueType, placeholder: Fragment, role: Role, value?: unknown): Fragment;
   /** Wraps an output that the driver cannot read as it is. */

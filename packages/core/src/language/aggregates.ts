@@ -1,3 +1,4 @@
+import type { StatementWriter } from '../compile/statement-writer.js';
 import { nullsApart, orderClause } from '../compile/write-order.js';
 import { oneOf, refuse } from '../errors/refuse.js';
 import { computed } from '../model/combine.js';
@@ -77,7 +78,7 @@ function aggregateOf(
     const between = context.codecs.encoder(TEXT, 'A separator')(separator) as string;
     sql = context.dialect.functions.stringAgg(input, between, orderClause(context.dialect, order));
   }
-  const checked = new Deferred((out) =>
+  const checked = new Deferred((out: StatementWriter) =>
     (out.frame ?? refuse(`${name} can only stand in a query.`)).grouping.aggregate(name, sql),
   );
   return ofOperands([value], new Expression(checked, type, name !== 'count'));

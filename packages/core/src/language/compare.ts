@@ -1,5 +1,6 @@
 /** One comparison: an expression, an operator, and what stands on its right. */
 
+import type { StatementWriter } from '../compile/statement-writer.js';
 import { ValueError } from '../errors/errors.js';
 import { oneOf, refuse } from '../errors/refuse.js';
 import { mustMatch } from '../model/combine.js';
@@ -117,7 +118,7 @@ function inValues(context: Context, left: Expression, values: unknown): Expressi
 /** The left side of IN with a subquery. MariaDB and MySQL 5.7 misread an aggregate there, unless it is inside a function. */
 function sought({ dialect }: Context, left: Expression, sql: Fragment): Fragment {
   if (dialect.inTestsResult || left instanceof Literal) return sql;
-  return new Deferred((out) => {
+  return new Deferred((out: StatementWriter) => {
     const written = new Written(out.capture(sql));
     const grouping = out.frame?.grouping;
     const mayAggregate = grouping?.isPerGroup && (grouping.aggregated || grouping.clause === 'HAVING');
@@ -143,7 +144,7 @@ function isIn(context: Context, left: Expression, given: unknown): Expression {
   if (given instanceof Sql) return predicate(q`${sought(context, left, left)} in ${given.typed(UNKNOWN, true)}`, true);
   if (!(given instanceof Param)) return inValues(context, left, given);
   // The text depends on the list's length, so it is written at each run.
-  const late = new Deferred((out) => {
+  const late = new Deferred((out: StatementWriter) => {
     out.reusable = false;
     out.add(inValues(context, left, given.read(out.params)).body);
   });

@@ -1,6 +1,7 @@
 /** Common table expressions. One is written only if the query reads it, and as a rule once, ahead of the outermost SELECT. */
 
 import { Query } from '../compile/query.js';
+import type { StatementWriter } from '../compile/statement-writer.js';
 import { sqlNamesOf } from '../compile/write-select.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { isStored, type Table } from '../model/catalog.js';
@@ -23,7 +24,7 @@ export function checkedName({ catalog }: Context, ctes: Ctes | undefined, name: 
 
 /** The name of a CTE in FROM. `table` stands for it, and `body` is its query in parentheses. */
 function reference(name: string, table: () => Table, body: () => Fragment, recursive: boolean): Fragment {
-  return new Deferred((out) => {
+  return new Deferred((out: StatementWriter) => {
     const { ctes, context } = out;
     const key = table();
     // Without WITH, it is a derived table at each use.

@@ -1,8 +1,8 @@
 /** Nested results. Each include is a correlated subquery that gives JSON, so that a read stays one statement. */
 
-import type { Frame } from '../compile/frame.js';
 import { cellOf, decoderOf, Nested } from '../compile/outputs.js';
 import { Query } from '../compile/query.js';
+import type { StatementWriter } from '../compile/statement-writer.js';
 import { countSql, nullsApart, orderClause } from '../compile/write-order.js';
 import { selectSql } from '../compile/write-select.js';
 import { DatabaseError } from '../errors/errors.js';
@@ -54,10 +54,7 @@ function anchored(cells: Expression[], { from }: SelectState): Expression[] {
   const [column] = columnsAt({ source, nullable: false });
   const test = q`${(column as Output).expression} is null`;
   // Unchecked, so that a level with aggregates is refused for those, and not for this column.
-  return [
-    ...cells,
-    predicate(new Deferred((out) => out.chunks.push((out.frame as Frame).grouping.unchecked(test))), false),
-  ];
+  return [...cells, predicate(new Deferred((out: StatementWriter) => out.chunks.push(out.unchecked(test))), false)];
 }
 
 function nest(name: string, state: SelectState, many: boolean, nullable: boolean): Nested {

@@ -1,3 +1,4 @@
+import type { StatementWriter } from '../compile/statement-writer.js';
 import { orderClause } from '../compile/write-order.js';
 import { oneOf, refuse, wholeNumber } from '../errors/refuse.js';
 import { Expression } from '../model/expression.js';
@@ -66,7 +67,7 @@ export class WindowBuilder {
     }
     const by = partition.length > 0 ? ['partition by ', list(partition)] : '';
     const sql = q`${call(name, ...args)} over (${by}${orderClause(this.scope.context.dialect, order)}${byPlace ? '' : frame.sql})`;
-    const checked = new Deferred((out) =>
+    const checked = new Deferred((out: StatementWriter) =>
       (out.frame ?? refuse(`${name} can only stand in a query.`)).grouping.window(name, sql),
     );
     return new Expression(checked, type, nullable);

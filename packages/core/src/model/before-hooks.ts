@@ -2,7 +2,6 @@ import { refuse } from '../errors/refuse.js';
 import type { Action } from '../execution/executor.js';
 import { Param, type Params } from '../pieces/bound.js';
 import { Deferred } from '../pieces/piece.js';
-import type { Writer } from '../pieces/writer.js';
 import { isPlainObject } from '../values/json.js';
 import type { Row } from '../values/row-decoder.js';
 import { BOOLEAN } from '../values/value-types.js';
@@ -11,6 +10,7 @@ import type { Context } from './context.js';
 import { Expression } from './expression.js';
 import { and, TRUE } from './junction.js';
 import { Literal } from './operands.js';
+import type { QueryWriter } from './query-writer.js';
 import { type Source, scopeOf } from './scope.js';
 
 export interface Verdict {
@@ -81,7 +81,7 @@ export function askHooks(
     }
   }
   const all = and(filters);
-  const shielded = new Deferred((out) => {
+  const shielded = new Deferred((out: QueryWriter) => {
     out.hooking.push(table);
     out.add(all);
     out.hooking.pop();
@@ -90,7 +90,7 @@ export function askHooks(
 }
 
 /** The filter on a table that is being read. */
-export function readFilter(out: Writer, context: Context, source: Source): Expression | undefined {
+export function readFilter(out: QueryWriter, context: Context, source: Source): Expression | undefined {
   const verdict = out.hooking.includes(source.table) ? undefined : askHooks(context, source, 'select');
   if (verdict) out.reusable = false;
   return verdict?.filter;

@@ -1,7 +1,5 @@
 import type { Dialect } from '../dialects/dialect.js';
 import { refuse } from '../errors/refuse.js';
-import type { Executor } from '../execution/executor.js';
-import type { Shapes } from '../reads/query-cache.js';
 import type { Feature } from '../schema/definition.js';
 import type { Codecs } from '../values/codecs.js';
 import type { Catalog } from './catalog.js';
@@ -16,7 +14,6 @@ export interface Context {
   readonly catalog: Catalog;
   readonly codecs: Codecs;
   readonly hooks: Hooks;
-  readonly shapes: Shapes;
   /**
    * SQL is recursive: queries hold conditions, which hold queries. The lower layers reach the higher ones through
    * these three, so that no import goes round in a circle.
@@ -27,18 +24,6 @@ export interface Context {
   subquery(outer: Scope, tables: readonly unknown[]): unknown;
 }
 
-/** A context, and where its statements go. */
-export interface Session {
-  readonly context: Context;
-  readonly executor: Executor;
-}
-
 export function need({ features, dialect }: Context, feature: Feature, what: string): void {
   if (!features.has(feature)) refuse(`The ${dialect.name} server that this schema was pulled from has no ${what}.`);
-}
-
-/** Runs the after hooks. Their queries join the statement's transaction, also one from `begin`. */
-export function afterHooks({ context, executor }: Session, event: Parameters<Hooks['after']>[0]) {
-  const tell = () => context.hooks.after(event);
-  return executor.joining && !context.hooks.isEmpty ? executor.joining(tell) : tell();
 }

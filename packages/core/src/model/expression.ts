@@ -1,8 +1,7 @@
-import { refuse } from '../errors/refuse.js';
 import { type Fragment, Piece } from '../pieces/piece.js';
-import type { Writer } from '../pieces/writer.js';
 import type { ValueType } from '../schema/definition.js';
 import type { Column } from './catalog.js';
+import type { QueryWriter } from './query-writer.js';
 import type { Place } from './scope.js';
 
 /** A piece with a type. As an operand it needs no parentheses: one whose body does is `loose`, and adds its own. */
@@ -26,8 +25,8 @@ export class Expression extends Piece {
     return 'The expression';
   }
 
-  write(out: Writer): void {
-    if (!out.frame?.grouping.writeKey(this)) out.add(this.loose ? ['(', this.body, ')'] : this.body);
+  write(out: QueryWriter): void {
+    if (!out.groupKey(this)) out.add(this.loose ? ['(', this.body, ')'] : this.body);
   }
 }
 
@@ -43,13 +42,8 @@ export class ColumnRef extends Expression {
     return this.column.label;
   }
 
-  override write(out: Writer): void {
-    const frame =
-      out.frame?.frameOf(this.place) ??
-      refuse(
-        `${this.label} is out of reach here. It belongs to another query, or to one around a derived table, which this engine does not allow.`,
-      );
-    out.add(frame.refer(this));
+  override write(out: QueryWriter): void {
+    out.column(this);
   }
 }
 

@@ -2,9 +2,9 @@
 
 import type { Params } from '../pieces/bound.js';
 import { type Fragment, list, q } from '../pieces/piece.js';
-import type { Writer } from '../pieces/writer.js';
 import { BOOLEAN } from '../values/value-types.js';
 import { Expression } from './expression.js';
+import type { QueryWriter } from './query-writer.js';
 
 export const predicate = (body: Fragment, nullable: boolean): Expression =>
   new Expression(body, BOOLEAN, nullable, true);
@@ -66,8 +66,8 @@ class Junction extends Expression {
     return (this.word === ' or ' ? or : and)(this.parts.map((part) => settled(part, params)));
   }
 
-  override write(out: Writer): void {
-    if (!out.frame?.grouping.writeKey(this)) out.add(['(', this.terms(), ')']);
+  override write(out: QueryWriter): void {
+    if (!out.groupKey(this)) out.add(['(', this.terms(), ')']);
   }
 }
 

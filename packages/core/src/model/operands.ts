@@ -3,9 +3,10 @@
 import type { Role } from '../dialects/dialect.js';
 import { ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
-import { type Encode, Param, Slot, Value } from '../pieces/bound.js';
+import { Param, Slot, Value } from '../pieces/bound.js';
 import { type Fragment, Piece } from '../pieces/piece.js';
 import type { Kind, ValueType } from '../schema/definition.js';
+import type { Encode } from '../values/encode.js';
 import { typeOfValue, UNKNOWN } from '../values/value-types.js';
 import type { Context } from './context.js';
 import { ColumnRef, Expression, Subquery } from './expression.js';

@@ -8,6 +8,7 @@ import { type Codec, codecOf, codecsOf } from '../values/codec.js';
 import { typeOfValue, UNKNOWN } from '../values/value-types.js';
 import { DerivedTable, derivedTable } from './derived.js';
 import { Expression } from './expression.js';
+import type { QueryWriter } from './query-writer.js';
 
 /** The user's own SQL: text and other pieces, in order. */
 export class Sql extends Piece {
@@ -26,8 +27,8 @@ export class Sql extends Piece {
 
   /** In parentheses that a line comment at its end cannot swallow. */
   private enclosed(): Piece {
-    return new Deferred((out) => {
-      const chunks = out.frame ? out.frame.grouping.unchecked(this) : out.capture(this);
+    return new Deferred((out: QueryWriter) => {
+      const chunks = out.unchecked(this);
       const mayEndInComment = chunks.some((chunk) => typeof chunk === 'string' && /--|#/.test(chunk));
       out.chunks.push('(', chunks, mayEndInComment ? '\n)' : ')');
     });
@@ -55,7 +56,7 @@ export class Sql extends Piece {
   }
 }
 
-export function encodeUntyped({ context }: Pick<Writer, 'context'>, value: unknown): unknown {
+export function encodeUntyped({ context }: Pick<QueryWriter, 'context'>, value: unknown): unknown {
   const type = typeOfValue(value);
   if (type === UNKNOWN) return null;
   if (type) return context.codecs.encoder(type, 'A value in an sql piece')(value);
@@ -67,11 +68,12 @@ export function encodeUntyped({ context }: Pick<Writer, 'context'>, value: unkno
 /** What is interpolated is a piece or a value, and never text. */
 export function toPiece(part: unknown): Piece {
   if (part instanceof Piece) return part;
-  if (part instanceof Param) return new Deferred((out) => out.add(part.bind((value) => encodeUntyped(out, value))));
+  if (part instanceof Param)
+    return new Deferred((out: QueryWriter) => out.add(part.bind((value) => encodeUntyped(out, value))));
   // A Date is copied, since the piece must not change with it.
   const value = part instanceof Date ? new Date(part) : part;
-  let bound: [Writer, Value] | undefined;
-  return new Deferred((out) => {
+  let bound: [QueryWriter, Value] | undefined;
+  return new Deferred((out: QueryWriter) => {
     if (bound?.[0] !== out) bound = [out, new Value(encodeUntyped(out, value))];
     out.add(bound[1]);
   });

@@ -1,7 +1,8 @@
 /** The start of every call: its options, and the object measured against them. */
 
 import { oneOf, refuse } from '../errors/refuse.js';
-import type { Context, Session } from '../model/context.js';
+import type { Context } from '../model/context.js';
+import type { Session } from '../reads/session.js';
 import { isPlainObject } from '../values/json.js';
 import { narrowed } from './allow-list.js';
 import { type Limits, limitsOf, measured } from './limits.js';

@@ -1,8 +1,16 @@
-import type { Dialect } from '../dialects/dialect.js';
 import { QueryBuildError } from '../errors/errors.js';
 import type { Bound, Late } from './bound.js';
 
 export type Chunk = string | Bound | Chunk[];
+
+/** How an engine takes bound values. */
+export interface Placeholders {
+  readonly name: string;
+  /** `$1` rather than `?`. */
+  readonly numbered: boolean;
+  /** The most values that one statement can bind. */
+  readonly maxValues: number;
+}
 
 /** Joins what the walk wrote. This is the one place where placeholders get their numbers. */
 export class Assembly {
@@ -16,7 +24,7 @@ export class Assembly {
   private placed: Map<Bound, string> | undefined;
 
   constructor(
-    readonly dialect: Dialect,
+    readonly dialect: Placeholders,
     chunks: Chunk[],
     named = false,
   ) {

@@ -1,9 +1,9 @@
 import { QueryBuildError } from '../errors/errors.js';
+import type { Encode } from '../values/encode.js';
 import type { Assembly } from './assembly.js';
 import { Piece } from './piece.js';
 import type { Writer } from './writer.js';
 
-export type Encode = (value: unknown) => unknown;
 export type Params = Readonly<Record<string, unknown>>;
 /** Gives a value at each run, from the builder's own values or those passed to a prepared query. */
 export type Late = (args: readonly unknown[], params: Params | undefined) => unknown;

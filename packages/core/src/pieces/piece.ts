@@ -28,8 +28,8 @@ export function list(items: readonly Fragment[], separator: Fragment = ', '): Fr
 export const call = (name: string, ...args: Fragment[]): Fragment => [name, '(', list(args), ')'];
 
 /** A piece whose text depends on where it is written: on the dialect, the aliases in use or the hooks. */
-export class Deferred extends Piece {
-  constructor(readonly write: (out: Writer) => void) {
+export class Deferred<Out extends Writer> extends Piece {
+  constructor(readonly write: (out: Out) => void) {
     super();
   }
 }

@@ -4,7 +4,7 @@
  */
 
 import type { SelectState } from '../model/state.js';
-import type { Encode } from '../pieces/bound.js';
+import type { Encode } from '../values/encode.js';
 import type { ReadPlan } from './read-plan.js';
 
 /** At this many, the tree starts again. */

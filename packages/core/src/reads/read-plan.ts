@@ -3,12 +3,12 @@
 import { cellOf, decoderOf, needsExactIntegers } from '../compile/outputs.js';
 import { Plan } from '../compile/plan.js';
 import { compoundOf, withCtes } from '../compile/query.js';
+import { StatementWriter } from '../compile/statement-writer.js';
 import { selectSql } from '../compile/write-select.js';
 import { refuse } from '../errors/refuse.js';
 import { asSet, isInclude, isRowForRow, isSliced, outputsOf, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { type Fragment, q } from '../pieces/piece.js';
-import { Writer } from '../pieces/writer.js';
 import { BOOLEAN, INT } from '../values/value-types.js';
 
 /** `inner` is a read that a write makes for itself. */
@@ -28,7 +28,7 @@ export class ReadPlan extends Plan {
   ) {
     const { table } = from[0].source;
     const action = ending === 'explain' ? 'raw' : 'select';
-    super(new Writer(scope.context, params), sql, action, table.definition && table.name, ending === 'named');
+    super(new StatementWriter(scope.context, params), sql, action, table.definition && table.name, ending === 'named');
   }
 
   get decode(): DecodeRow {

@@ -3,11 +3,12 @@
 import type { SqlOptions } from '../compile/plan.js';
 import { DatabaseError } from '../errors/errors.js';
 import type { RunOptions, Statement } from '../execution/executor.js';
-import { afterHooks, type Session } from '../model/context.js';
 import type { SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import type { Shape } from './query-cache.js';
 import { type Ending, planRead, type ReadPlan } from './read-plan.js';
+import type { Session } from './session.js';
+import { afterHooks } from './session.js';
 
 /** A query that is ready to run. */
 export interface Readable {

@@ -8,17 +8,18 @@ import * as clauses from '../language/clauses.js';
 import { buildLevel, closeLevel, openLevel } from '../language/include.js';
 import { from, join, joinLateral } from '../language/joins.js';
 import { type SetOperator, setOperation } from '../language/set-operations.js';
-import type { Session } from '../model/context.js';
 import { DerivedTable } from '../model/derived.js';
 import { marked } from '../model/scope.js';
 import type { SelectState } from '../model/state.js';
-import { type Encode, isFraction, Param, Slot } from '../pieces/bound.js';
+import { isFraction, Param, Slot } from '../pieces/bound.js';
 import { Piece } from '../pieces/piece.js';
+import type { Encode } from '../values/encode.js';
 import { isPlainObject } from '../values/json.js';
 import { cursorPage, page } from './paging.js';
 import { prepared } from './prepared.js';
 import { isKey, type Shape, unshared } from './query-cache.js';
 import { read, stream, toSql } from './reader.js';
+import type { Session } from './session.js';
 
 type Step<Variant> = (state: SelectState, variant: Variant, ...args: never[]) => SelectState;
 
@@ -51,8 +52,7 @@ export function when<Builder>(
 }
 
 export function selectFrom(session: Session, tables: readonly unknown[]): SelectBuilder {
-  const { context } = session;
-  const { shapes } = context;
+  const { context, shapes } = session;
   let shape = descend(shapes.root, tables);
   if (!shape) {
     const state = from({ context, action: 'select' }, tables);
@@ -87,7 +87,7 @@ export class SelectBuilder extends Query {
     if (!args.every(isKey)) return this.with(apply(this.marked, variant, ...(args as never[])));
     const state = apply(this.state, variant, ...(args as never[]));
     return shape.era
-      ? new SelectBuilder(session, state.scope.context.shapes.add(shape, [edges[name], ...args], state), this.args)
+      ? new SelectBuilder(session, session.shapes.add(shape, [edges[name], ...args], state), this.args)
       : this.with(state);
   }
 
@@ -110,7 +110,7 @@ export class SelectBuilder extends Query {
       if (!shape.era || !keys.every(isKey)) return this.with(apply(this.state, values));
       const slots = values.map((value, i) => (value === null ? null : new Slot(args.length + i, isFraction(value))));
       const state = apply(this.state, slots);
-      next = state.scope.context.shapes.add(
+      next = this.session.shapes.add(
         shape,
         [edges[name], ...keys],
         state,

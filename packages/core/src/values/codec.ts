@@ -1,7 +1,6 @@
 /** The public codecs, which give a type to SQL that sqlgen cannot see into. */
 
 import { refuse } from '../errors/refuse.js';
-import type { Column } from '../model/catalog.js';
 import type { ValueType } from '../schema/definition.js';
 import { isPlainObject, type JsonValue } from './json.js';
 import { BIGINT, BINARY, BOOLEAN, DATE, DATETIME, DECIMAL, FLOAT, INT, JSON_VALUE, TEXT } from './value-types.js';
@@ -34,7 +33,7 @@ export function codecOf(given: unknown): TypeCodec {
   return given instanceof TypeCodec ? given : refuse('This takes a codec, such as codec.text or codec.int.');
 }
 
-export function codecsOf(columns: Readonly<Record<string, Codec>>): Pick<Column, 'name' | 'type' | 'nullable'>[] {
+export function codecsOf(columns: Readonly<Record<string, Codec>>): (TypeCodec & { name: string })[] {
   if (!isPlainObject(columns)) refuse('This takes an object of codecs, such as { id: codec.int }.');
   return Object.entries(columns).map(([name, given]) => ({ name, ...codecOf(given) }));
 }

@@ -1,11 +1,20 @@
-import type { Dialect } from '../dialects/dialect.js';
 import { ValueError } from '../errors/errors.js';
-import type { Encode } from '../pieces/bound.js';
 import type { ValueType } from '../schema/definition.js';
 import { checkFor } from './accept.js';
 import { type Zone, zoneOf } from './datetime.js';
 import { type Decode, decoderFor } from './decode.js';
+import type { Encode } from './encode.js';
 import { encoderFor } from './encode.js';
+
+/** Where an engine's values differ from those that all engines share. */
+export interface EngineValues {
+  /** Whether text can hold the character U+0000. */
+  readonly holdsNul: boolean;
+  /** The native type that holds instants, to which the `timezone` option does not apply. */
+  readonly instant: string;
+  decoder?(type: ValueType, codecs: Codecs): Decode | undefined;
+  encoder?(type: ValueType, codecs: Codecs): Encode | undefined;
+}
 
 /** The codecs of one database: those that all engines share, with its dialect's exceptions and its time zone. */
 export class Codecs {
@@ -14,7 +23,7 @@ export class Codecs {
   private readonly storers = new WeakMap<object, Encode>();
 
   constructor(
-    private readonly dialect: Dialect,
+    private readonly dialect: EngineValues,
     timezone: string | undefined,
   ) {
     this.zone = zoneOf(timezone);

@@ -1,9 +1,10 @@
 /** From a JavaScript value that its type accepts to what a driver binds. */
 
-import type { Encode } from '../pieces/bound.js';
 import type { Kind, ValueType } from '../schema/definition.js';
 import { formatClock, withoutOffset, type Zone } from './datetime.js';
 import { jsonNull } from './json.js';
+
+export type Encode = (value: unknown) => unknown;
 
 const encoders: { readonly [K in Kind]?: (type: ValueType, zone: Zone | undefined) => Encode | undefined } = {
   bigint: () => (value) => (typeof value === 'string' ? BigInt(value) : value),

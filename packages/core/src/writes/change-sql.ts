@@ -2,6 +2,7 @@
 
 import { Plan } from '../compile/plan.js';
 import { withCtes } from '../compile/query.js';
+import { StatementWriter } from '../compile/statement-writer.js';
 import { limitClause, orderClause } from '../compile/write-order.js';
 import { selectSql } from '../compile/write-select.js';
 import { refuse } from '../errors/refuse.js';
@@ -14,7 +15,6 @@ import { rootOf } from '../model/scope.js';
 import { outputOf, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { type Fragment, list, q, Written } from '../pieces/piece.js';
-import { Writer } from '../pieces/writer.js';
 import type { Row } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { assignable, cellSql, givenNames, isConstant, uniqueKeysOf, writableColumn } from './columns.js';
@@ -60,7 +60,7 @@ export function keyOf(table: StoredTable): StoredColumn[] | undefined {
 
 /** One table, and everything else in subqueries. Gives nothing where the engine cannot do it so. */
 function direct(
-  out: Writer,
+  out: StatementWriter,
   { state, returning }: Change,
   assignments: Assignment[] | undefined,
 ): Fragment | undefined {
@@ -87,7 +87,7 @@ function direct(
 }
 
 /** A SELECT picks and locks the rows and works out their new values; the write then finds them by key. */
-function picked(out: Writer, { state, returning }: Change, assignments: Assignment[] | undefined): Fragment {
+function picked(out: StatementWriter, { state, returning }: Change, assignments: Assignment[] | undefined): Fragment {
   const { scope } = state;
   const { context } = scope;
   const { dialect } = context;
@@ -155,10 +155,10 @@ export function planChange(change: Change, params: Params | undefined, named?: b
     const kept = context.hooks.on('guard', table.name, 'update').length > 0 ? ', and that its guard keeps' : '';
     refuse(`This update of ${table.name} sets no column. Give set at least one value that is not undefined${kept}.`);
   }
-  let out = new Writer(context, params);
+  let out = new StatementWriter(context, params);
   let sql = direct(out, change, assignments);
   if (!sql) {
-    out = new Writer(context, params);
+    out = new StatementWriter(context, params);
     sql = picked(out, change, assignments);
   }
   return new Plan(out, sql, action, table.name, named);

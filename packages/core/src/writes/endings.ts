@@ -3,12 +3,13 @@
 import type { Plan, SqlOptions } from '../compile/plan.js';
 import { refuse } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
-import { need, type Session } from '../model/context.js';
+import { need } from '../model/context.js';
 import type { Output } from '../model/expression.js';
 import type { Scope } from '../model/scope.js';
 import type { Params } from '../pieces/bound.js';
 import { exactlyOne } from '../reads/reader.js';
 import { when } from '../reads/select-builder.js';
+import type { Session } from '../reads/session.js';
 import { type Outcome, Run } from './run.js';
 import { returned, tableOf } from './target.js';
 

@@ -5,12 +5,14 @@ import type { Plan } from '../compile/plan.js';
 import { DatabaseError, ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
 import type { Action, Result, RunOptions } from '../execution/executor.js';
-import { afterHooks, type Context, type Session } from '../model/context.js';
+import type { Context } from '../model/context.js';
 import type { Output } from '../model/expression.js';
 import type { SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { unshared } from '../reads/query-cache.js';
 import { read } from '../reads/reader.js';
+import type { Session } from '../reads/session.js';
+import { afterHooks } from '../reads/session.js';
 import type { Row } from '../values/row-decoder.js';
 import { withQueryNames } from './error-names.js';
 
@@ -58,7 +60,7 @@ export class Run {
     const { outer } = this;
     if (this.session !== outer) return work();
     return outer.executor.transaction(async (executor) => {
-      this.session = { context: this.context, executor };
+      this.session = { ...outer, executor };
       try {
         return await work();
       } finally {

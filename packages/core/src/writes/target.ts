@@ -1,6 +1,7 @@
 /** The table that a statement writes. */
 
 import type { Frame } from '../compile/frame.js';
+import type { StatementWriter } from '../compile/statement-writer.js';
 import { openFrame, sqlNamesOf } from '../compile/write-select.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { columnOf, type StoredTable } from '../model/catalog.js';
@@ -9,12 +10,11 @@ import { splitAlias } from '../model/resolve.js';
 import { rootOf, type Scope } from '../model/scope.js';
 import { columnsAt, distinctlyNamed, outputOf } from '../model/state.js';
 import { type Fragment, list } from '../pieces/piece.js';
-import type { Writer } from '../pieces/writer.js';
 
 export const tableOf = (scope: Scope): StoredTable => rootOf(scope).source.table as StoredTable;
 
 /** The target goes by its own name, since MariaDB's DELETE takes no alias. Nothing is joined to it. */
-export function openTarget(out: Writer, scope: Scope): Frame {
+export function openTarget(out: StatementWriter, scope: Scope): Frame {
   const { dialect } = scope.context;
   const table = tableOf(scope);
   const frame = openFrame(out, scope);

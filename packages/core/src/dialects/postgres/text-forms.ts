@@ -1,11 +1,11 @@
 /** PostgreSQL's text forms of arrays, bytes and instants. */
 
-import type { Encode } from '../../pieces/bound.js';
 import type { ValueType } from '../../schema/definition.js';
 import { fromHex, toHex } from '../../values/bytes.js';
 import type { Codecs } from '../../values/codecs.js';
 import { formatClock } from '../../values/datetime.js';
 import { type Decode, misfit } from '../../values/decode.js';
+import type { Encode } from '../../values/encode.js';
 
 const delimiterOf = ({ native }: ValueType) => (native === 'box' ? ';' : ',');
 

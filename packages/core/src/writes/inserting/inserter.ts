@@ -1,6 +1,7 @@
 /** What one insert demands of its engine, hooks and formatters, and so how its statements are written and counted. */
 
 import { Plan } from '../../compile/plan.js';
+import { StatementWriter } from '../../compile/statement-writer.js';
 import { refuse } from '../../errors/refuse.js';
 import { askHooks } from '../../model/before-hooks.js';
 import type { StoredTable } from '../../model/catalog.js';
@@ -9,7 +10,6 @@ import { FALSE } from '../../model/junction.js';
 import { rootOf, type Scope } from '../../model/scope.js';
 import type { Params } from '../../pieces/bound.js';
 import type { Fragment } from '../../pieces/piece.js';
-import { Writer } from '../../pieces/writer.js';
 import type { Row } from '../../values/row-decoder.js';
 import { andThen } from '../../values/standard-schema.js';
 import { formatted, isGuarded } from '../admit.js';
@@ -108,7 +108,7 @@ export class Inserter {
   /** `rows` is the column list, and then VALUES or a SELECT. */
   plan(rows: Fragment, reaction: Reaction | undefined, named?: boolean, isQuery?: boolean): Plan {
     const { scope, table } = this;
-    const out = new Writer(scope.context, this.params);
+    const out = new StatementWriter(scope.context, this.params);
     const frame = openTarget(out, scope);
     const { target } = out;
     out.add([this.conflict === 'replace' && !this.emulatesReplace ? 'replace into ' : 'insert into ', table.sql]);

@@ -6,8 +6,8 @@
 import { DatabaseError, ValueError } from '../../errors/errors.js';
 import type { RunOptions } from '../../execution/executor.js';
 import { from } from '../../language/joins.js';
-import type { Session } from '../../model/context.js';
 import type { SelectState } from '../../model/state.js';
+import type { Session } from '../../reads/session.js';
 import type { Row } from '../../values/row-decoder.js';
 import { admit } from '../admit.js';
 import { sendAll, withHooks } from '../change-sql.js';

@@ -1,0 +1,60 @@
+import { refuse } from '../errors/refuse.js';
+import type { Table } from '../model/catalog.js';
+import type { Context } from '../model/context.js';
+import type { ColumnRef, Expression } from '../model/expression.js';
+import type { QueryWriter } from '../model/query-writer.js';
+import type { Chunk } from '../pieces/assembly.js';
+import type { Params } from '../pieces/bound.js';
+import type { Fragment } from '../pieces/piece.js';
+import { Writer } from '../pieces/writer.js';
+import type { Frame } from './frame.js';
+
+/** The walk over one statement. */
+export class StatementWriter extends Writer implements QueryWriter {
+  /** The innermost SELECT being written. */
+  frame: Frame | undefined;
+  /** The common table expressions of the outermost SELECT being written. */
+  ctes: Map<Table, { readonly name: string; definition?: Chunk[]; recursive?: boolean }> | undefined;
+  /** Whether the derived table being written is part of a subquery, at any depth. */
+  inSubquery = false;
+  readonly hooking: Table[] = [];
+  /** What the SELECT that was finished last, and so in the end the outermost one, turned out to hold. */
+  grouping: { readonly aggregated: boolean; readonly windowed: boolean } | undefined;
+  /** Whether the statement takes row locks. */
+  locks = false;
+  /** The table that the statement writes, where the engine does not let a subquery read it. */
+  target: { readonly table: Table; read: boolean } | undefined;
+
+  constructor(
+    readonly context: Context,
+    params?: Params,
+  ) {
+    super(params);
+  }
+
+  /** Writes with another SELECT as the innermost one. */
+  within(frame: Frame | undefined, part: Fragment): Chunk[] {
+    const innermost = this.frame;
+    this.frame = frame;
+    const captured = this.capture(part);
+    this.frame = innermost;
+    return captured;
+  }
+
+  column(ref: ColumnRef): void {
+    const frame =
+      this.frame?.frameOf(ref.place) ??
+      refuse(
+        `${ref.label} is out of reach here. It belongs to another query, or to one around a derived table, which this engine does not allow.`,
+      );
+    this.add(frame.refer(ref));
+  }
+
+  groupKey(expression: Expression): boolean {
+    return !!this.frame?.grouping.writeKey(expression);
+  }
+
+  unchecked(part: Fragment): Chunk[] {
+    return this.frame ? this.frame.grouping.unchecked(part) : this.capture(part);
+  }
+}

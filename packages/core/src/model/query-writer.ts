@@ -1,0 +1,18 @@
+import type { Chunk } from '../pieces/assembly.js';
+import type { Fragment } from '../pieces/piece.js';
+import type { Writer } from '../pieces/writer.js';
+import type { Table } from './catalog.js';
+import type { Context } from './context.js';
+import type { ColumnRef, Expression } from './expression.js';
+
+/** What the model asks of the walk, whose text depends on the statement around it. `compile` carries it out. */
+export interface QueryWriter extends Writer {
+  readonly context: Context;
+  /** The tables whose hooks are being written, which do not apply to themselves. */
+  readonly hooking: Table[];
+  column(ref: ColumnRef): void;
+  /** Writes an expression if it is a key of GROUP BY. */
+  groupKey(expression: Expression): boolean;
+  /** Writes aside with no checks of grouping. The user's own SQL may hold aggregates that cannot be seen. */
+  unchecked(part: Fragment): Chunk[];
+}
