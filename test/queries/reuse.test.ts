@@ -1,6 +1,6 @@
 import { offline, QueryBuildError, ValueError } from 'sqlgen';
 import { describe, expect, test } from 'vitest';
-import { MAX_SHAPES, type Shape } from '../../packages/core/src/reads/query-cache.js';
+import { type CacheNode, MAX_NODES } from '../../packages/core/src/reads/query-cache.js';
 import { schema } from './fixture/db/schema.js';
 import { ids, offices } from './fixture/open.js';
 import { seeded } from './fixture/random.js';
@@ -64,10 +64,10 @@ test('a query that shares a shape with earlier ones is written as if it were the
 });
 
 test('the shapes that are remembered are bounded, also under a builder that is kept', () => {
-  const sizeOf = (shape: Shape): number =>
+  const sizeOf = (shape: CacheNode): number =>
     [...(shape.next?.values() ?? [])].reduce((sum, next) => sum + sizeOf(next), 1);
   const kept = offline(schema).from('people').where({ id: 5 });
-  for (let offset = 0; offset < 2.5 * MAX_SHAPES; offset++) kept.offset(offset);
-  expect(sizeOf((kept as unknown as { shape: Shape }).shape)).toBeLessThan(MAX_SHAPES + 10);
+  for (let offset = 0; offset < 2.5 * MAX_NODES; offset++) kept.offset(offset);
+  expect(sizeOf((kept as unknown as { node: CacheNode }).node)).toBeLessThan(MAX_NODES + 10);
   expect(kept.offset(3).toSql()).toEqual({ text: expect.stringMatching(/offset 3$/), values: [5] });
 });

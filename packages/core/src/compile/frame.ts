@@ -2,7 +2,7 @@ import { refuse } from '../errors/refuse.js';
 import { type Column, mayBeMerged } from '../model/catalog.js';
 import { type ColumnRef, NumberedRef } from '../model/expression.js';
 import type { Owner, Place, Source } from '../model/scope.js';
-import { type Fragment, Written } from '../pieces/piece.js';
+import { type SqlPart, Written } from '../pieces/piece.js';
 import { type Clause, Grouping } from './grouping.js';
 import type { StatementWriter } from './statement-writer.js';
 
@@ -36,7 +36,7 @@ export class Frame {
   /** The ends of paths that FROM has reached, which later ON clauses can refer to. */
   readonly joined = new Set<Aliased | undefined>();
   /** Whether an ON is being written that cannot see the query around this one. */
-  shortSighted = false;
+  cannotSeeOuterQuery = false;
   /** How many columns it has been asked for. A subquery that adds to this is correlated. */
   lookups = 0;
   /** How many SELECTs directly inside it have had a window. */
@@ -51,7 +51,7 @@ export class Frame {
     readonly parent: Frame | undefined,
     owner: Owner | undefined,
     /** Reads the end of a path with a subquery, where it cannot be joined. */
-    private readonly lookUp: (ref: ColumnRef) => Fragment,
+    private readonly lookUp: (ref: ColumnRef) => SqlPart,
   ) {
     this.grouping = new Grouping(out);
     this.knowsKeys = out.context.dialect.groupsByKey;
@@ -78,16 +78,16 @@ export class Frame {
   }
 
   /** Writes one of its clauses. */
-  write(clause: Clause, fragment: Fragment): Written {
+  write(clause: Clause, part: SqlPart): Written {
     this.grouping.clause = clause;
-    return new Written(this.out.within(this, fragment));
+    return new Written(this.out.within(this, part));
   }
 
   frameOf(place: Place): Frame | undefined {
     this.lookups++;
     const isHere = this.tables.has(place.source.root) && (!place.owner || this.owners.has(place.owner));
     if (this.grouping.aggregating) this.grouping.aggregating[isHere ? 'own' : 'outer'] = true;
-    if (!isHere && this.shortSighted && this.parent)
+    if (!isHere && this.cannotSeeOuterQuery && this.parent)
       refuse("On this server, a join's ON cannot refer to the query around its own. Move that test to where.");
     return isHere ? this : this.parent?.frameOf(place);
   }
@@ -120,7 +120,7 @@ export class Frame {
   }
 
   /** A column as the clause being written must spell it. */
-  refer(ref: ColumnRef): Fragment {
+  refer(ref: ColumnRef): SqlPart {
     const { out, grouping } = this;
     const { column, place } = ref;
     const { source } = place;

@@ -1,7 +1,7 @@
 import { refuse } from '../errors/refuse.js';
 import type { ColumnRef, Expression } from '../model/expression.js';
 import type { Chunk } from '../pieces/assembly.js';
-import { type Fragment, Written } from '../pieces/piece.js';
+import { type SqlPart, Written } from '../pieces/piece.js';
 import type { StatementWriter } from './statement-writer.js';
 
 export type Clause = 'SELECT' | 'ON' | 'WHERE' | 'GROUP BY' | 'HAVING' | 'ORDER BY' | 'SET' | 'VALUES';
@@ -47,17 +47,17 @@ export class Grouping {
   }
 
   /** The user's own SQL may hold aggregates that cannot be seen. */
-  unchecked(fragment: Fragment): Chunk[] {
+  unchecked(part: SqlPart): Chunk[] {
     const { trusting } = this;
     this.trusting = true;
-    const chunks = this.out.capture(fragment);
+    const chunks = this.out.capture(part);
     this.trusting = trusting;
     return chunks;
   }
 
-  aggregate(name: string, fragment: Fragment): void {
+  aggregate(name: string, part: SqlPart): void {
     if (this.trusting) {
-      this.out.add(fragment);
+      this.out.add(part);
       return;
     }
     if (!this.seesGroups)
@@ -66,18 +66,18 @@ export class Grouping {
     const seen = { own: false, outer: false };
     this.aggregated = true;
     this.aggregating = seen;
-    this.out.add(fragment);
+    this.out.add(part);
     this.aggregating = undefined;
     if (seen.outer && !seen.own) refuse(`${name} takes only columns of an outer query. Aggregate them there.`);
   }
 
-  window(name: string, fragment: Fragment): void {
+  window(name: string, part: SqlPart): void {
     if (this.aggregating || this.inWindow || (this.clause !== 'SELECT' && this.clause !== 'ORDER BY')) {
       refuse(`${name} is a window function, which can only be selected or sorted by. Use a derived table.`);
     }
     this.windowed = true;
     this.inWindow = true;
-    this.out.add(fragment);
+    this.out.add(part);
     this.inWindow = false;
   }
 }

@@ -1,17 +1,17 @@
 /** From raw rows to the rows that the compiler showed. */
 
 import type { Context } from '../model/context.js';
-import { ColumnRef, Expression, type Output } from '../model/expression.js';
-import type { Fragment } from '../pieces/piece.js';
+import { ColumnRef, Expression, type OutputColumn } from '../model/expression.js';
+import type { SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import type { Decode } from '../values/decode.js';
 import { type Cell, notNull, orNull, rowDecoder } from '../values/row-decoder.js';
 import { NESTED } from '../values/value-types.js';
 
 /** An included relation. */
-export class Nested extends Expression {
+export class IncludeExpression extends Expression {
   constructor(
-    body: Fragment,
+    body: SqlPart,
     nullable: boolean,
     /** Takes its JSON, as text or parsed. */
     readonly decode: Decode,
@@ -20,9 +20,9 @@ export class Nested extends Expression {
   }
 }
 
-export function cellOf(context: Context, { name, expression, nullable }: Output, at: number): Cell {
+export function cellOf(context: Context, { name, expression, nullable }: OutputColumn, at: number): Cell {
   const label = expression instanceof ColumnRef ? expression.label : name;
-  if (expression instanceof Nested)
+  if (expression instanceof IncludeExpression)
     return { name, label, at, decode: nullable ? expression.decode : notNull(expression.decode) };
   const decode = context.codecs.decoder(expression.type);
   const fix = expression instanceof ColumnRef ? undefined : 'If it is SQL of your own, use codec.nullable';

@@ -1,7 +1,7 @@
 import type { Action, Statement } from '../execution/executor.js';
 import { Assembly } from '../pieces/assembly.js';
 import type { Params } from '../pieces/bound.js';
-import type { Fragment } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
 import type { StatementWriter } from './statement-writer.js';
 
 /** A statement with more values than this is unlikely to come again with as many. */
@@ -25,12 +25,12 @@ export class Plan {
 
   constructor(
     out: StatementWriter,
-    fragment: Fragment,
+    part: SqlPart,
     private readonly action: Action | 'raw',
     readonly table?: string,
     named?: boolean,
   ) {
-    out.add(fragment);
+    out.add(part);
     this.assembly = new Assembly(out.context.dialect, out.chunks, named);
     this.shownText = this.assembly.shownText;
     this.readOnly = action === 'select' && !out.locks;

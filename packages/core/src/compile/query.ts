@@ -1,7 +1,7 @@
 import { refuse } from '../errors/refuse.js';
 import type { Table } from '../model/catalog.js';
 import { derivedTable } from '../model/derived.js';
-import { Expression, type Output, Subquery } from '../model/expression.js';
+import { Expression, type OutputColumn, Subquery } from '../model/expression.js';
 import { isAlwaysNull, Literal } from '../model/operands.js';
 import { Source, scopeOf } from '../model/scope.js';
 import {
@@ -14,7 +14,7 @@ import {
   type SelectState,
   stateOf,
 } from '../model/state.js';
-import { Deferred, type Fragment, list, Piece, q, Written } from '../pieces/piece.js';
+import { Deferred, list, Piece, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import type { StatementWriter } from './statement-writer.js';
 import { type Listing, selectSql, sqlNamesOf } from './write-select.js';
@@ -24,7 +24,7 @@ export class Compound extends Piece {
   constructor(
     readonly operator: string,
     /** Its SELECTs, with the operators between them. */
-    readonly parts: readonly Fragment[],
+    readonly parts: readonly SqlPart[],
   ) {
     super();
   }
@@ -40,7 +40,7 @@ export function compoundOf(state: SelectState): Compound | undefined {
 }
 
 /** The outermost query takes the WITH clause for all inside it. */
-export function withCtes(query: Fragment): Fragment {
+export function withCtes(query: SqlPart): SqlPart {
   return new Deferred((out: StatementWriter) => {
     if (out.ctes) return out.add(query);
     out.ctes = new Map();
@@ -54,7 +54,7 @@ export function withCtes(query: Fragment): Fragment {
 }
 
 /** The subquery of IN, for an engine that would move the test inside it. A derived table keeps it out, where that matters. */
-function sealed(rows: Fragment, compound: Compound | undefined): Fragment {
+function sealed(rows: SqlPart, compound: Compound | undefined): SqlPart {
   return new Deferred((out: StatementWriter) => {
     const { frame } = out;
     const [lookups, windows] = [frame?.lookups, frame?.windowedSubqueries];
@@ -81,12 +81,12 @@ export class Query extends Subquery {
     super();
   }
 
-  get outputs(): readonly Output[] {
+  get outputs(): readonly OutputColumn[] {
     return outputsOf(this.state);
   }
 
   /** With no parentheses. */
-  body(listing?: Listing, state = this.state): Fragment {
+  body(listing?: Listing, state = this.state): SqlPart {
     const select = withCtes((!listing && compoundOf(state)?.parts) || selectSql(state, listing));
     return new Deferred((out: StatementWriter) => {
       const { args } = out;
@@ -104,7 +104,7 @@ export class Query extends Subquery {
     return new Query(asSet(this.state), this.args);
   }
 
-  asTable(name: string, sql: Fragment = this.asSet()): Table {
+  asTable(name: string, sql: SqlPart = this.asSet()): Table {
     const outputs = this.outputs.map(({ name, expression, nullable }) => ({
       name,
       type: expression.type,
@@ -130,7 +130,7 @@ export class Query extends Subquery {
   }
 
   /** A row if it has any. Unlike a derived table, this may refer to the query around it. */
-  private firstRow(): Fragment | undefined {
+  private firstRow(): SqlPart | undefined {
     const { state } = this;
     const { limit = 1 } = state;
     if (typeof limit !== 'number' || state.distinct || !(state.groups.length > 0 || isRowForRow(state)))
@@ -139,7 +139,7 @@ export class Query extends Subquery {
     return q`(select 1 from dual where (${first}) = 1)`;
   }
 
-  rowSet(beside?: readonly ValueType[]): Fragment {
+  rowSet(beside?: readonly ValueType[]): SqlPart {
     const { dialect } = this.state.scope.context;
     // MySQL refuses a limit in the subquery of IN, and ignores an offset in that of EXISTS. There SQLite ignores DISTINCT.
     const needsHelp = beside ? isSliced(this.state) : this.state.offset !== undefined;

@@ -5,7 +5,7 @@ import type { ColumnRef, Expression } from '../model/expression.js';
 import type { QueryWriter } from '../model/query-writer.js';
 import type { Chunk } from '../pieces/assembly.js';
 import type { Params } from '../pieces/bound.js';
-import type { Fragment } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
 import { Writer } from '../pieces/writer.js';
 import type { Frame } from './frame.js';
 
@@ -33,7 +33,7 @@ export class StatementWriter extends Writer implements QueryWriter {
   }
 
   /** Writes with another SELECT as the innermost one. */
-  within(frame: Frame | undefined, part: Fragment): Chunk[] {
+  within(frame: Frame | undefined, part: SqlPart): Chunk[] {
     const innermost = this.frame;
     this.frame = frame;
     const captured = this.capture(part);
@@ -54,7 +54,7 @@ export class StatementWriter extends Writer implements QueryWriter {
     return !!this.frame?.grouping.writeKey(expression);
   }
 
-  unchecked(part: Fragment): Chunk[] {
+  unchecked(part: SqlPart): Chunk[] {
     return this.frame ? this.frame.grouping.unchecked(part) : this.capture(part);
   }
 }

@@ -8,14 +8,14 @@ import { and, bare, predicate } from '../model/junction.js';
 import { link } from '../model/link.js';
 import type { Source } from '../model/scope.js';
 import { type Join, type SelectState, stateOf } from '../model/state.js';
-import { type Fragment, list, q, Written } from '../pieces/piece.js';
+import { list, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { Fold, Frame } from './frame.js';
 
 /** Each emulated full join doubles the text of those before it. */
 const MAX_EMULATED = 6;
 
 /** Writes another SELECT, with no parentheses. */
-export type Subselect = (state: SelectState, list: Fragment) => Fragment;
+export type Subselect = (state: SelectState, list: SqlPart) => SqlPart;
 
 const keywords = {
   inner: ' join ',
@@ -51,14 +51,14 @@ export class FromWriter {
   }
 
   /** Comes after the other clauses, which ask for the paths. */
-  write(): Fragment {
+  write(): SqlPart {
     const { frame, state, folded } = this;
     frame.close();
     const parts = state.from.map((join, i) => [i > folded ? this.join(join, i === 0) : '', this.paths(join.source)]);
     return [frame.fold ? this.fold(frame.fold) : '', parts];
   }
 
-  private join(join: Join, isFirst: boolean): Fragment {
+  private join(join: Join, isFirst: boolean): SqlPart {
     const { frame } = this;
     const { source, kind } = join;
     const filter = join.hooked ? undefined : readFilter(frame.out, this.state.scope.context, source);
@@ -71,10 +71,10 @@ export class FromWriter {
     }
     if (kind === 'cross' && !filter) return [keywords.cross, table];
     const { dialect, features } = frame.out.context;
-    frame.shortSighted = !dialect.correlatedOn && !features.has('lateral');
+    frame.cannotSeeOuterQuery = !dialect.correlatedOn && !features.has('lateral');
     const before = frame.parent?.lookups;
     const written = frame.write('ON', bare(on));
-    frame.shortSighted = false;
+    frame.cannotSeeOuterQuery = false;
     const isAtRisk =
       !dialect.testsCorrelatedOn && frame.parent?.lookups !== before && (kind === 'left' || this.keepsRight);
     const test = isAtRisk ? q`(${written}) and ${this.forEachRow(join, on)}` : written;
@@ -82,7 +82,7 @@ export class FromWriter {
   }
 
   /** An ON once more, in a subquery that reads the side that may be left out, so that it is tested for each row. */
-  private forEachRow(join: Join, on: Expression): Fragment {
+  private forEachRow(join: Join, on: Expression): SqlPart {
     const { frame, state } = this;
     const { source } = join.kind === 'right' ? state.from[0] : join;
     const [first] = source.table.columns.values();
@@ -94,7 +94,7 @@ export class FromWriter {
     );
   }
 
-  private table({ source, lateral }: Pick<Join, 'source' | 'lateral'>, filter?: Expression): Fragment {
+  private table({ source, lateral }: Pick<Join, 'source' | 'lateral'>, filter?: Expression): SqlPart {
     const { frame, state } = this;
     const { out } = frame;
     const { table } = source;
@@ -123,7 +123,7 @@ export class FromWriter {
   }
 
   /** A derived table sees none of the tables beside it. */
-  private derived(sql: Fragment): Fragment {
+  private derived(sql: SqlPart): SqlPart {
     const { out, parent } = this.frame;
     const { inSubquery } = out;
     out.inSubquery ||= !!parent;
@@ -132,7 +132,7 @@ export class FromWriter {
     return new Written(written);
   }
 
-  private paths(root: Source): Fragment {
+  private paths(root: Source): SqlPart {
     const { frame, state } = this;
     const reached = frame.tables.get(root);
     if (!reached || reached.size === 1) return '';
@@ -147,7 +147,7 @@ export class FromWriter {
   }
 
   /** The left join, and then the rows of the right table that nothing matches. Duplicates stay. */
-  private fold({ alias, columns }: Fold): Fragment {
+  private fold({ alias, columns }: Fold): SqlPart {
     const { state, folded, subselect } = this;
     const empty = stateOf(state.scope);
     const [first, ...rest] = state.from.slice(0, folded) as [Join, ...Join[]];

@@ -2,19 +2,19 @@ import type { Dialect } from '../dialects/dialect.js';
 import type { Expression } from '../model/expression.js';
 import { predicate } from '../model/junction.js';
 import { Literal } from '../model/operands.js';
-import type { Count, Term } from '../model/state.js';
-import { type Fragment, list, q } from '../pieces/piece.js';
+import type { Count, SortKey } from '../model/state.js';
+import { list, q, type SqlPart } from '../pieces/piece.js';
 
-export function nullsComeFirst(dialect: Dialect, { descending, nulls }: Term): boolean {
+export function nullsComeFirst(dialect: Dialect, { descending, nulls }: SortKey): boolean {
   return nulls ? nulls === 'first' : dialect.nullsAreLow !== descending;
 }
 
 /** Whether NULLs are to go where the engine would not put them. */
-export const movesNulls = (dialect: Dialect, term: Term): boolean =>
+export const movesNulls = (dialect: Dialect, term: SortKey): boolean =>
   nullsComeFirst(dialect, term) !== (dialect.nullsAreLow !== term.descending);
 
 /** MySQL's aggregates sort a NULL as zero or as empty text, so NULLs get a key of their own. */
-export function nullsApart(dialect: Dialect, term: Term): Term[] {
+export function nullsApart(dialect: Dialect, term: SortKey): SortKey[] {
   const { expression, descending } = term;
   if (!expression.nullable) return [{ expression, descending }];
   const isNull = predicate(q`${expression} is null`, false);
@@ -27,11 +27,11 @@ export function nullsApart(dialect: Dialect, term: Term): Term[] {
 /** `nameOf` gives the output by which a key is to be named, if any. */
 export function orderClause(
   dialect: Dialect,
-  terms: readonly Term[],
+  terms: readonly SortKey[],
   nameOf?: (expression: Expression) => string | undefined,
-): Fragment {
+): SqlPart {
   if (terms.length === 0) return '';
-  const keys = terms.flatMap((term): Fragment[] => {
+  const keys = terms.flatMap((term): SqlPart[] => {
     const { expression, descending, nulls } = term;
     if (expression instanceof Literal) return [];
     const key = [nameOf?.(expression) ?? dialect.comparable(expression), descending ? ' desc' : ''];
@@ -43,9 +43,9 @@ export function orderClause(
   return keys.length > 0 ? [' order by ', list(keys)] : '';
 }
 
-export const countSql = (count: Count): Fragment => (typeof count === 'number' ? String(count) : count);
+export const countSql = (count: Count): SqlPart => (typeof count === 'number' ? String(count) : count);
 
-export function limitClause(dialect: Dialect, limit: Count | undefined, offset?: Count): Fragment {
+export function limitClause(dialect: Dialect, limit: Count | undefined, offset?: Count): SqlPart {
   if (limit === undefined && offset === undefined) return '';
   return [
     ' limit ',

@@ -3,14 +3,14 @@
 import type { Dialect, Typed } from '../dialects/dialect.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { isStored, mayBeMerged } from '../model/catalog.js';
-import { ColumnRef, Expression, isSame, type Output } from '../model/expression.js';
+import { ColumnRef, Expression, isSame, type OutputColumn } from '../model/expression.js';
 import { filterClause, filters } from '../model/junction.js';
 import { rowsAlong } from '../model/link.js';
 import { Literal } from '../model/operands.js';
-import type { Scope } from '../model/scope.js';
-import { isInclude, isSliced, outputsOf, type SelectState, type Term } from '../model/state.js';
-import { Names } from '../pieces/names.js';
-import { Deferred, type Fragment, list, q, Written } from '../pieces/piece.js';
+import type { NameScope } from '../model/scope.js';
+import { isInclude, isSliced, outputsOf, type SelectState, type SortKey } from '../model/state.js';
+import { Aliases } from '../pieces/names.js';
+import { Deferred, list, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import { Frame } from './frame.js';
 import type { StatementWriter } from './statement-writer.js';
@@ -19,24 +19,24 @@ import { limitClause, movesNulls, orderClause } from './write-order.js';
 
 export interface Listing {
   /** A select list to write in place of the outputs. */
-  readonly list?: Fragment;
+  readonly list?: SqlPart;
   /** Changes how each output is written. */
-  readonly wrap?: (output: Typed, index: number) => Fragment;
+  readonly wrap?: (output: Typed, index: number) => SqlPart;
   /** What the query is, if it is of a kind that must have one row for each row of its tables. */
   readonly rowForRow?: string | undefined;
 }
 
 /** The quoted names that outputs have in the SQL. */
 export function sqlNamesOf({ quote }: Dialect, outputs: readonly { name: string }[]): string[] {
-  const names = new Names('c');
+  const names = new Aliases('c');
   return outputs.map(({ name }) => quote(names.take(name)));
 }
 
 /** A SELECT with no parentheses. */
-export const selectSql = (state: SelectState, listing: Listing = {}): Fragment =>
+export const selectSql = (state: SelectState, listing: Listing = {}): SqlPart =>
   new Deferred((out: StatementWriter) => writeSelect(out, state, listing));
 
-export function openFrame(out: StatementWriter, scope: Scope): Frame {
+export function openFrame(out: StatementWriter, scope: NameScope): Frame {
   return new Frame(out, out.frame, scope.owner, ({ place, column }) => {
     const hops: RelationDefinition[] = [];
     for (let { via } = place.source; via; via = via.parent.via) hops.unshift(via.relation);
@@ -47,7 +47,7 @@ export function openFrame(out: StatementWriter, scope: Scope): Frame {
 }
 
 /** Keys that are selected are named by their place, so that the engine need not see that two expressions are equal. */
-function groupKeys(frame: Frame, { groups, scope }: SelectState, outputs: readonly Output[]): Fragment[] {
+function groupKeys(frame: Frame, { groups, scope }: SelectState, outputs: readonly OutputColumn[]): SqlPart[] {
   const { comparable } = scope.context.dialect;
   const { grouping, out } = frame;
   return groups.map((key) => {
@@ -64,14 +64,14 @@ function groupKeys(frame: Frame, { groups, scope }: SelectState, outputs: readon
   });
 }
 
-function selectList(frame: Frame, state: SelectState, outputs: readonly Output[], { wrap }: Listing): Fragment {
+function selectList(frame: Frame, state: SelectState, outputs: readonly OutputColumn[], { wrap }: Listing): SqlPart {
   const { dialect } = state.scope.context;
   const names = sqlNamesOf(dialect, outputs);
   const unwritten = new Map(frame.grouping.keys);
   const items = outputs.map(({ expression }, i) => {
     const key = unwritten.get(expression);
     unwritten.delete(expression);
-    let sql: Fragment = key ? new Written(key) : expression;
+    let sql: SqlPart = key ? new Written(key) : expression;
     if (state.distinct) sql = dialect.comparable({ sql, type: expression.type });
     if (wrap) sql = wrap({ sql, type: expression.type }, i);
     const isNamed = sql === expression && expression instanceof ColumnRef && expression.column.sql === names[i];
@@ -83,7 +83,11 @@ function selectList(frame: Frame, state: SelectState, outputs: readonly Output[]
 }
 
 /** The name in the SQL of the output that a key of ORDER BY is. MySQL 5.7 can lose a key that is given by its place. */
-function nameIn(outputs: readonly Output[], { distinct, scope }: SelectState, key: Expression): string | undefined {
+function nameIn(
+  outputs: readonly OutputColumn[],
+  { distinct, scope }: SelectState,
+  key: Expression,
+): string | undefined {
   if (key instanceof ColumnRef && !distinct) return undefined;
   const at = outputs.findIndex(({ expression }) => isSame(expression, key));
   if (at >= 0) return sqlNamesOf(scope.context.dialect, outputs)[at];
@@ -95,7 +99,7 @@ function nameIn(outputs: readonly Output[], { distinct, scope }: SelectState, ke
 function check(
   { grouping }: Frame,
   state: SelectState,
-  outputs: readonly Output[],
+  outputs: readonly OutputColumn[],
   rowForRow: string | undefined,
 ): void {
   const groups = grouping.aggregated || state.groups.length > 0 || state.having !== undefined;
@@ -112,7 +116,7 @@ function check(
   if (include) refuse(`${shown(include.name)} is an include, which a distinct query cannot have.`);
 }
 
-function lockClause(frame: Frame, { lock, scope, from }: SelectState): Fragment {
+function lockClause(frame: Frame, { lock, scope, from }: SelectState): SqlPart {
   if (!lock) return '';
   frame.out.locks = true;
   const lockable = from.filter(
@@ -127,17 +131,17 @@ function lockClause(frame: Frame, { lock, scope, from }: SelectState): Fragment 
 }
 
 /** SQLite and MySQL take a query for one group only if it selects an aggregate. */
-function asOneGroup([first, ...rest]: readonly Output[]): Output[] {
-  const { expression } = first as Output;
+function asOneGroup([first, ...rest]: readonly OutputColumn[]): OutputColumn[] {
+  const { expression } = first as OutputColumn;
   const counting = new Expression(q`case when count(*) >= 0 then ${expression} end`, expression.type, true);
-  return [{ ...(first as Output), expression: counting }, ...rest];
+  return [{ ...(first as OutputColumn), expression: counting }, ...rest];
 }
 
 /**
  * With DISTINCT, MySQL sorts only by what is selected, and the test that places NULLs is not. `distinct` moves DISTINCT
  * outside too.
  */
-function sortedOutside(state: SelectState, listing: Listing, distinct = false): Fragment {
+function sortedOutside(state: SelectState, listing: Listing, distinct = false): SqlPart {
   const { dialect } = state.scope.context;
   const outputs = outputsOf(state);
   const order = state.order
@@ -165,7 +169,7 @@ function writeSelect(out: StatementWriter, state: SelectState, listing: Listing)
     return;
   }
   const isColumn = (key: Expression) => key instanceof ColumnRef && !mayBeMerged(key.place.source.table);
-  const testsForNull = (term: Term) => movesNulls(dialect, term) && !isColumn(term.expression);
+  const testsForNull = (term: SortKey) => movesNulls(dialect, term) && !isColumn(term.expression);
   if (state.distinct && !dialect.placesNulls && !state.orderIsIdle && state.order.some(testsForNull)) {
     // A subquery may be correlated, which a derived table may not. Mostly it needs no order, or no DISTINCT.
     if (out.frame && !isSliced(state)) writeSelect(out, { ...state, order: [] }, listing);

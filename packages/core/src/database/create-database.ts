@@ -4,7 +4,7 @@ import type { SqlOptions } from '../compile/plan.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { refuse } from '../errors/refuse.js';
 import type { Executor, OpenTransaction, RunOptions, TransactionOptions } from '../execution/executor.js';
-import { condition, TableCondition } from '../language/condition.js';
+import { ConditionOnTable, condition } from '../language/condition.js';
 import { type Ctes, checkedName, cte, recursiveCte } from '../language/ctes.js';
 import { expressionBuilder } from '../language/expression-builder.js';
 import { from } from '../language/joins.js';
@@ -12,7 +12,7 @@ import { Catalog } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
 import { Hooks } from '../model/hooks.js';
 import { Piece } from '../pieces/piece.js';
-import { Shapes, unshared } from '../reads/query-cache.js';
+import { QueryCache, unshared } from '../reads/query-cache.js';
 import { SelectBuilder, selectFrom } from '../reads/select-builder.js';
 import type { Session } from '../reads/session.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
@@ -27,7 +27,7 @@ import type { Database, DatabaseOptions } from './database.js';
 import { planRaw, queryRaw, runRaw } from './raw.js';
 
 /** Where queries start: a database, or what `with` gives. */
-class Reader {
+export class QueryStarter {
   constructor(
     /** Also read by what builds on a database, such as `fromObject`. */
     readonly session: Session,
@@ -40,20 +40,20 @@ class Reader {
     return new SelectBuilder(session, unshared(from({ context: session.context, action: 'select', ctes }, tables)), []);
   }
 
-  private adding(name: string, table: ReturnType<typeof cte>): Reader {
-    return new Reader(this.session, new Map(this.ctes).set(name, table));
+  private adding(name: string, table: ReturnType<typeof cte>): QueryStarter {
+    return new QueryStarter(this.session, new Map(this.ctes).set(name, table));
   }
 
   private built(query: unknown): unknown {
     return typeof query === 'function' ? query(this) : query;
   }
 
-  with(given: unknown, query: unknown): Reader {
+  with(given: unknown, query: unknown): QueryStarter {
     const name = checkedName(this.session.context, this.ctes, given);
     return this.adding(name, cte(name, this.built(query)));
   }
 
-  withRecursive(given: unknown, first: unknown, next: unknown, options?: { distinct?: boolean }): Reader {
+  withRecursive(given: unknown, first: unknown, next: unknown, options?: { distinct?: boolean }): QueryStarter {
     const name = checkedName(this.session.context, this.ctes, given);
     return this.adding(
       name,
@@ -62,7 +62,7 @@ class Reader {
   }
 }
 
-class Connected extends Reader {
+export class Connected extends QueryStarter {
   constructor(
     session: Session,
     private readonly options: DatabaseOptions,
@@ -100,7 +100,7 @@ class Connected extends Reader {
     return findOrInsert(this.session, table, matching, fields, options);
   }
   condition(table: string, given: unknown) {
-    return new TableCondition(this.session.context.catalog.table(table).name, given);
+    return new ConditionOnTable(this.session.context.catalog.table(table).name, given);
   }
 
   async run(statement: unknown, options?: RunOptions) {
@@ -146,7 +146,7 @@ class Connected extends Reader {
   withoutHooks(...named: unknown[]) {
     const { context, executor } = this.session;
     const hooks = context.hooks.without(named);
-    return new Connected({ context: { ...context, hooks }, executor, shapes: new Shapes() }, this.options);
+    return new Connected({ context: { ...context, hooks }, executor, cache: new QueryCache() }, this.options);
   }
 
   transaction(work: (tx: Connected) => unknown, options?: TransactionOptions) {
@@ -162,9 +162,7 @@ class Connected extends Reader {
   close() {
     return this.session.executor.close();
   }
-  [Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')]() {
-    return this.close();
-  }
+  declare [Symbol.asyncDispose]: () => Promise<void>;
 }
 
 /** The one place where the builders get the types that users see. */
@@ -174,6 +172,11 @@ export function createDatabase<S extends SchemaShape>(
   executor: Executor,
   options: DatabaseOptions = {},
 ): Database<S> {
+  // A computed key in the class would keep a bundler from dropping it. Node 20 may lack the symbol.
+  Connected.prototype[(Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')) as typeof Symbol.asyncDispose] ??=
+    function (this: Connected) {
+      return this.close();
+    };
   const prefix = options.prefix ?? schema.prefix ?? '';
   if (typeof prefix !== 'string') refuse('The prefix option takes a string.');
   const context: Context = {
@@ -189,6 +192,6 @@ export function createDatabase<S extends SchemaShape>(
       return new SelectBuilder({ ...session, context: outer.context }, unshared(state), []);
     },
   };
-  const session: Session = { context, executor, shapes: new Shapes() };
+  const session: Session = { context, executor, cache: new QueryCache() };
   return new Connected(session, options) as unknown as Database<S>;
 }

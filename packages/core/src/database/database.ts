@@ -6,7 +6,7 @@ import type { DynamicSchema, SchemaShape } from '../schema/shape.js';
 import type { AnyTable } from '../typing/any-table.js';
 import type { Delete, Update } from '../typing/change.js';
 import type { ConditionArg, ConditionUses, TableCondition } from '../typing/conditions.js';
-import type { CompiledSql, Named } from '../typing/endings.js';
+import type { CompiledSql, NamedValues } from '../typing/endings.js';
 import type { Needs, Notes } from '../typing/expr.js';
 import type { AfterEvent, BeforeEvent, Hook } from '../typing/hooks.js';
 import type { EmptyInsert } from '../typing/insert.js';
@@ -128,7 +128,7 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
   ): Promise<CodecShape<Columns>['row'][]>;
   /** The text and values of a piece, for this engine. */
   toSql(piece: Sql): CompiledSql;
-  toSql(piece: Sql, options: Named): CompiledSql<Record<string, unknown>>;
+  toSql(piece: Sql, options: NamedValues): CompiledSql<Record<string, unknown>>;
 
   /**
    * Calls a function each time that a table, or with `'*'` any table, is about to be used. A filter that a select hook

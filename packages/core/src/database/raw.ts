@@ -8,12 +8,12 @@ import { refuse, shown } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
 import type { Context } from '../model/context.js';
 import { Expression } from '../model/expression.js';
-import { Sql } from '../model/raw-sql.js';
+import { RawSql } from '../model/raw-sql.js';
 import type { Session } from '../reads/session.js';
 import { type Codec, codecsOf } from '../values/codec.js';
 
 export function planRaw(context: Context, piece: unknown, named?: boolean): Plan {
-  if (!(piece instanceof Sql)) refuse(`${shown(piece)} is no piece. Write SQL with the sql tag, or with sql.text.`);
+  if (!(piece instanceof RawSql)) refuse(`${shown(piece)} is no piece. Write SQL with the sql tag, or with sql.text.`);
   const plan = new Plan(new StatementWriter(context), piece, 'raw', undefined, named);
   plan.exactIntegers = true;
   return plan;

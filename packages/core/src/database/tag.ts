@@ -1,6 +1,6 @@
 import { refuse, shown } from '../errors/refuse.js';
 import type { QueryWriter } from '../model/query-writer.js';
-import { interleave, Sql as SqlPiece, toPiece } from '../model/raw-sql.js';
+import { interleave, RawSql, toPiece } from '../model/raw-sql.js';
 import { Param } from '../pieces/bound.js';
 import { Deferred, list, Piece } from '../pieces/piece.js';
 import type { AnyExpr, Expr, Needs, Noted, Parameter, UsesParam } from '../typing/expr.js';
@@ -25,7 +25,7 @@ export interface Sql<Uses = never> extends Expr<unknown, 'unknown', Uses> {
 }
 
 type SqlValue = string | number | bigint | boolean | Date | Uint8Array | null;
-type Part = SqlValue | AnyExpr | Parameter<string>;
+type Interpolated = SqlValue | AnyExpr | Parameter<string>;
 
 /** sqlgen cannot see into SQL text, so of all that its parts use, only the params count. */
 type ParamsIn<P> =
@@ -47,13 +47,16 @@ export interface SqlTag {
    * import { sql } from 'sqlgen';
    * await db.run(sql`update ${sql.table('books')} set title = trim(title) where id = ${1}`);
    */
-  <const Parts extends readonly Part[]>(text: TemplateStringsArray, ...parts: Parts): Sql<ParamsIn<Parts[number]>>;
+  <const Parts extends readonly Interpolated[]>(
+    text: TemplateStringsArray,
+    ...parts: Parts
+  ): Sql<ParamsIn<Parts[number]>>;
   /** The piece that adds nothing. */
   readonly empty: Sql;
   /** The pieces in order, with nothing between them. It is associative. */
   concat<const Pieces extends readonly AnyExpr[]>(...pieces: Pieces): Sql<ParamsIn<Pieces[number]>>;
   /** Values or pieces with a separator between them: a comma, unless another piece is given. */
-  join<P extends Part>(parts: readonly P[], separator?: Sql): Sql<ParamsIn<P>>;
+  join<P extends Interpolated>(parts: readonly P[], separator?: Sql): Sql<ParamsIn<P>>;
   /** A quoted name; several are joined by dots. */
   id(...names: readonly [string, ...string[]] | readonly [Identifier]): Sql;
   /** A table of the schema by the name that queries use, with its prefix and schema. */
@@ -65,7 +68,7 @@ export interface SqlTag {
    * import { sql } from 'sqlgen';
    * db.from('books').where(sql.text('length(title) > ?', 20));
    */
-  text<const Parts extends readonly Part[]>(text: string, ...parts: Parts): Sql<ParamsIn<Parts[number]>>;
+  text<const Parts extends readonly Interpolated[]>(text: string, ...parts: Parts): Sql<ParamsIn<Parts[number]>>;
 }
 
 function quoted(name: unknown): Piece {
@@ -95,7 +98,7 @@ function splitAtPlaceholders(text: string): string[] {
   return texts;
 }
 
-function createTag(): unknown {
+function createTag(): Record<keyof SqlTag, unknown> {
   const tag = (text: TemplateStringsArray, ...parts: unknown[]) =>
     Array.isArray(text) && Array.isArray(text.raw)
       ? interleave(
@@ -104,22 +107,22 @@ function createTag(): unknown {
         )
       : refuse('sql is a template tag: write sql`...`. For SQL that you hold as a string, use sql.text.');
   return Object.assign(tag, {
-    empty: new SqlPiece([]),
-    concat: (...pieces: unknown[]) => new SqlPiece(pieces.map(onlyPiece)),
+    empty: new RawSql([]),
+    concat: (...pieces: unknown[]) => new RawSql(pieces.map(onlyPiece)),
     join: (parts: readonly unknown[], separator?: unknown) =>
       Array.isArray(parts)
-        ? new SqlPiece(joined(Array.from(parts, toPiece), separator === undefined ? ', ' : onlyPiece(separator)))
+        ? new RawSql(joined(Array.from(parts, toPiece), separator === undefined ? ', ' : onlyPiece(separator)))
         : refuse('sql.join takes an array.'),
     id: (...names: unknown[]) => {
       const [first = refuse('sql.id takes a name.')] = names;
-      if (typeof first !== 'object' || first === null) return new SqlPiece(joined(names.map(quoted), '.'));
+      if (typeof first !== 'object' || first === null) return new RawSql(joined(names.map(quoted), '.'));
       const { db, table, column, alias } = first as Identifier;
       const path = [db, table, column].filter((name) => name !== undefined).map(quoted);
-      if (path.length === 0) return new SqlPiece([quoted(alias)]);
-      return new SqlPiece([...joined(path, '.'), ...(alias === undefined ? [] : [' as ', quoted(alias)])]);
+      if (path.length === 0) return new RawSql([quoted(alias)]);
+      return new RawSql([...joined(path, '.'), ...(alias === undefined ? [] : [' as ', quoted(alias)])]);
     },
     table: (name: string) =>
-      new SqlPiece([new Deferred((out: QueryWriter) => out.add(out.context.catalog.table(name).sql))]),
+      new RawSql([new Deferred((out: QueryWriter) => out.add(out.context.catalog.table(name).sql))]),
     text: (text: string, ...parts: unknown[]) =>
       typeof text === 'string' ? interleave(splitAtPlaceholders(text), parts) : refuse('sql.text takes a string.'),
   });

@@ -111,7 +111,7 @@ function elementOf(given: unknown): TypeSpec {
   return { type, size, scale, labels, native };
 }
 
-function createTypes(): Record<keyof ColumnTypes, (...given: never[]) => ColumnDraft> {
+function createTypes(): Record<keyof ColumnTypes, unknown> {
   const plain = (type: TypeSpec['type']) => () => new ColumnDraft({ type });
   const sized = (type: TypeSpec['type']) => (length: number) =>
     new ColumnDraft({ type, size: wholeNumber(`The length of a ${type}`, length, 1) });

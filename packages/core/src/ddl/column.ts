@@ -2,6 +2,7 @@ import type { Sql } from '../database/tag.js';
 import { ValueError } from '../errors/errors.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { Piece } from '../pieces/piece.js';
+import type { Members } from '../typing/members.js';
 import { problemWith } from '../values/accept.js';
 import type { ColumnSpec, TableRef, TableSpec } from './definition.js';
 import { type ForeignKeyOptions, foreignKeySpec, indexSpec, type KnownTable, withPrimaryKey } from './keys.js';
@@ -60,7 +61,7 @@ interface Draft extends Omit<ColumnSpec, 'name'> {
   readonly references?: readonly [table: unknown, column: unknown, options: ForeignKeyOptions | undefined];
 }
 
-export class ColumnDraft {
+export class ColumnDraft implements Members<ColumnBuilder<unknown, Ability>> {
   constructor(readonly draft: Draft) {}
 
   private with(change: Partial<Draft>, allowed = true, method = ''): ColumnDraft {

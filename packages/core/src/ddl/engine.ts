@@ -5,7 +5,7 @@ import type { Alteration, ColumnSpec, Creation, TableRef } from './definition.js
 import type { Lexicon, Spelling } from './spelling.js';
 
 /** A command, worked out for one engine. */
-export interface Plan {
+export interface DdlPlan {
   /** The statements, as far as they can be known without asking the database. */
   sql(): string[];
   run(executor: Executor): Promise<void>;
@@ -13,10 +13,10 @@ export interface Plan {
 
 /** All that differs between engines in DDL. */
 export interface Engine extends Lexicon {
-  create(spell: Spelling, creation: Creation): Plan;
-  alter(spell: Spelling, alteration: Alteration): Plan;
-  drop(spell: Spelling, table: TableRef, ifExists: boolean): Plan;
-  truncate(spell: Spelling, table: TableRef): Plan;
+  create(spell: Spelling, creation: Creation): DdlPlan;
+  alter(spell: Spelling, alteration: Alteration): DdlPlan;
+  drop(spell: Spelling, table: TableRef, ifExists: boolean): DdlPlan;
+  truncate(spell: Spelling, table: TableRef): DdlPlan;
 }
 
 export async function send(executor: Executor, text: string, ...values: unknown[]): Promise<unknown[][]> {

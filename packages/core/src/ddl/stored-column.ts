@@ -1,9 +1,10 @@
 /** A column as it is before a change, and which changes are known to keep its values without a look at them. */
 
 /** The types whose values are written out alike. */
-export type Family = 'integer' | 'decimal' | 'float' | 'boolean' | 'moment' | 'text' | 'binary' | 'json' | 'other';
+export type StorageClass =
+  'integer' | 'decimal' | 'float' | 'boolean' | 'moment' | 'text' | 'binary' | 'json' | 'other';
 
-export interface StoredColumn {
+export interface ExistingColumn {
   /** As the catalog spells it. */
   readonly type: string;
   readonly nullable: boolean;
@@ -11,7 +12,7 @@ export interface StoredColumn {
   readonly collation: string | undefined;
 }
 
-const families: readonly (readonly [Family, RegExp])[] = [
+const families: readonly (readonly [StorageClass, RegExp])[] = [
   ['integer', /^((tiny|small|medium|big)?int(eger|\d)?|year)\b/i],
   ['decimal', /^(decimal|dec|numeric|fixed)\b/i],
   ['float', /^(float\d?|double|real)\b/i],
@@ -23,12 +24,15 @@ const families: readonly (readonly [Family, RegExp])[] = [
 ];
 
 /** Of a type in SQL. An array is of its element's family. */
-export const familyOf = (type: string): Family => families.find(([, names]) => names.test(type))?.[0] ?? 'other';
+export const storageClassOf = (type: string): StorageClass =>
+  families.find(([, names]) => names.test(type))?.[0] ?? 'other';
 
-export const isNumber = (family: Family): boolean => family === 'integer' || family === 'decimal' || family === 'float';
+export const isNumber = (family: StorageClass): boolean =>
+  family === 'integer' || family === 'decimal' || family === 'float';
 
 /** Whether zeros that end a fraction, and a time of midnight, say nothing about a value. */
-export const isPadded = (family: Family): boolean => isNumber(family) || family === 'moment' || family === 'boolean';
+export const isPadded = (family: StorageClass): boolean =>
+  isNumber(family) || family === 'moment' || family === 'boolean';
 
 /** How long varying text may be. */
 function roomOf(type: string): number | undefined {

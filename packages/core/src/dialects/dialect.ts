@@ -1,12 +1,12 @@
 import type { Placeholders } from '../pieces/assembly.js';
-import type { Fragment } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
 import type { DialectName, ValueType } from '../schema/definition.js';
 import type { EngineValues } from '../values/codecs.js';
 import type { Decode } from '../values/decode.js';
 
-/** A fragment and the type of its value. */
+/** A part and the type of its value. */
 export interface Typed {
-  readonly sql: Fragment;
+  readonly sql: SqlPart;
   readonly type: ValueType;
 }
 
@@ -24,40 +24,40 @@ export interface Lock {
 
 /** The functions that engines spell differently. */
 export interface Functions {
-  concat(parts: Fragment[]): Fragment;
-  length(text: Fragment): Fragment;
-  substring(text: Fragment, start: number, length: number | undefined): Fragment;
+  concat(parts: SqlPart[]): SqlPart;
+  length(text: SqlPart): SqlPart;
+  substring(text: SqlPart, start: number, length: number | undefined): SqlPart;
   /** Makes room, so that arithmetic does not overflow the column's own type. */
-  widen(number: Typed): Fragment;
-  mod(dividend: Fragment, divisor: Fragment, type: ValueType): Fragment;
-  round(number: Typed, digits: number): Fragment;
-  cast(value: Typed, to: CastTarget, scale?: number): Fragment;
-  now: Fragment;
-  extract(unit: DateUnit, moment: Fragment): Fragment;
-  dateAdd(moment: Typed, amount: Fragment, unit: DateUnit): Fragment;
-  daysBetween(from: Fragment, to: Fragment): Fragment;
-  stringAgg(text: Fragment, separator: string, order: Fragment): Fragment;
-  json(document: Fragment, path: JsonPath): Fragment;
-  jsonText(document: Fragment, path: JsonPath): Fragment;
-  match?(columns: Fragment[], words: Fragment, operators: boolean): Fragment;
+  widen(number: Typed): SqlPart;
+  mod(dividend: SqlPart, divisor: SqlPart, type: ValueType): SqlPart;
+  round(number: Typed, digits: number): SqlPart;
+  cast(value: Typed, to: CastTarget, scale?: number): SqlPart;
+  now: SqlPart;
+  extract(unit: DateUnit, moment: SqlPart): SqlPart;
+  dateAdd(moment: Typed, amount: SqlPart, unit: DateUnit): SqlPart;
+  daysBetween(from: SqlPart, to: SqlPart): SqlPart;
+  stringAgg(text: SqlPart, separator: string, order: SqlPart): SqlPart;
+  json(document: SqlPart, path: JsonPath): SqlPart;
+  jsonText(document: SqlPart, path: JsonPath): SqlPart;
+  match?(columns: SqlPart[], words: SqlPart, operators: boolean): SqlPart;
 }
 
 /** One level of an include, to be written as a subquery that gives JSON. */
 export interface Nest {
   readonly cells: readonly Typed[];
   /** The includes of this level, each already a subquery. */
-  readonly nested: readonly Fragment[];
+  readonly nested: readonly SqlPart[];
   /** The ORDER BY clause, or nothing. */
-  readonly order: Fragment;
-  readonly limit: Fragment | undefined;
-  readonly offset: Fragment | undefined;
+  readonly order: SqlPart;
+  readonly limit: SqlPart | undefined;
+  readonly offset: SqlPart | undefined;
   /** The level's SELECT with another select list. `sliced` adds its order, limit and offset. */
-  select(list: Fragment, sliced: boolean): Fragment;
+  select(list: SqlPart, sliced: boolean): SqlPart;
 }
 
 /** Includes: a row is an array of its cells, and then its own includes. */
 export interface Nesting {
-  write(nest: Nest): Fragment;
+  write(nest: Nest): SqlPart;
   /** The rows in a parsed result, or `undefined` if the server cut it short. */
   rows(parsed: unknown[]): unknown[] | undefined;
   /** Turns a cell back into the raw value that the driver gives at top level, where the two differ. */
@@ -70,11 +70,11 @@ export interface Duplicates {
   readonly resetSkipped: string;
   readonly readSkipped: string;
   /** The first assignment's value: it works out the condition, and leaves `column` as it is. */
-  test(allowed: Fragment, column: string): Fragment;
+  test(allowed: SqlPart, column: string): SqlPart;
   /** A later assignment's value. */
-  ifAllowed(value: Fragment, column: string): Fragment;
+  ifAllowed(value: SqlPart, column: string): SqlPart;
   /** A value that leaves `column` as it is, and makes it the statement's insert id. */
-  reportId(column: string): Fragment;
+  reportId(column: string): SqlPart;
 }
 
 export interface Writing {
@@ -83,7 +83,7 @@ export interface Writing {
   /** Given where the engine has ON DUPLICATE KEY, which unlike ON CONFLICT takes neither a key nor a condition. */
   readonly duplicates?: Duplicates;
   /** An expression as a value for a column of another type, where the engine does not convert it by itself. */
-  assigned(value: Typed, to: ValueType): Fragment;
+  assigned(value: Typed, to: ValueType): SqlPart;
   /** The incoming value of a column, in an upsert. */
   incoming(column: string): string;
   /** Whether REPLACE is a statement. */
@@ -108,29 +108,29 @@ export interface Dialect extends Placeholders, EngineValues {
   quote(name: string): string;
 
   /** Gives a placeholder its type, where the engine would guess another. `value` is given when it is known. */
-  bind(type: ValueType, placeholder: Fragment, role: Role, value?: unknown): Fragment;
+  bind(type: ValueType, placeholder: SqlPart, role: Role, value?: unknown): SqlPart;
   /** Wraps an output that the driver cannot read as it is. */
-  read(output: Typed): Fragment;
+  read(output: Typed): SqlPart;
   /** Wraps a value that the engine cannot compare, sort or combine with `other` as it is. */
-  comparable(value: Typed, other?: ValueType): Fragment;
+  comparable(value: Typed, other?: ValueType): SqlPart;
   /** Writes a comparison with a bound value, for a type on which the plain operator would miss rows. */
-  comparison?(type: ValueType): ((left: Typed, operator: string, value: Fragment) => Fragment) | undefined;
+  comparison?(type: ValueType): ((left: Typed, operator: string, value: SqlPart) => SqlPart) | undefined;
   /** Whether a value of this type may have fields. IS NULL would then ask whether all of them are. */
   mayBeComposite?(type: ValueType): boolean;
   /** Gives a type to an expression that is always NULL, where the engine would not infer it. */
-  typedNull?(sql: Fragment, type: ValueType): Fragment;
+  typedNull?(sql: SqlPart, type: ValueType): SqlPart;
   /** The same value, as one that may be NULL, where `intersect` and `except` go wrong if only one side's may be. */
-  asNullable?: ((sql: Fragment) => Fragment) | undefined;
+  asNullable?: ((sql: SqlPart) => SqlPart) | undefined;
   /** What a column sorts by, where comparing it gives another order than sorting it. */
-  sortKey?(column: Typed): Fragment | undefined;
+  sortKey?(column: Typed): SqlPart | undefined;
 
   /** `values` are encoded, and there is at least one. */
-  inList(left: Typed, values: readonly unknown[]): Fragment;
+  inList(left: Typed, values: readonly unknown[]): SqlPart;
   /** What opens the list in `(a, b) in (...)`. */
   readonly tuples: string;
-  nullSafeEqual(left: Fragment, right: Fragment): Fragment;
+  nullSafeEqual(left: SqlPart, right: SqlPart): SqlPart;
   /** A backslash escapes in `pattern`. `isValue` says that it went through `caseBlindPattern`. */
-  like(text: Typed, pattern: Fragment, caseBlind: boolean, isValue: boolean): Fragment;
+  like(text: Typed, pattern: SqlPart, caseBlind: boolean, isValue: boolean): SqlPart;
   caseBlindPattern?(pattern: string): string;
 
   /** Whether NULL sorts before all values. */
@@ -160,11 +160,11 @@ export interface Dialect extends Placeholders, EngineValues {
   /** Whether grouping by a primary key is enough to select its table's columns. */
   readonly groupsByKey: boolean;
   /** Repeats a GROUP BY expression in HAVING or ORDER BY. */
-  groupedValue(expression: Fragment): Fragment;
+  groupedValue(expression: SqlPart): SqlPart;
   /** A column of a recursive query, as a type that holds whatever either side gives. */
-  widest(value: Typed): Fragment;
+  widest(value: Typed): SqlPart;
   /** `aliases` are the tables whose rows can be locked. */
-  lock(lock: Lock, aliases: readonly string[]): Fragment;
+  lock(lock: Lock, aliases: readonly string[]): SqlPart;
   readonly explain: string;
   /** Whether decimals are stored as such, and not as integers and floats. */
   readonly exactDecimals: boolean;

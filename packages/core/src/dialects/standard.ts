@@ -1,7 +1,7 @@
 /** What at least two engines do alike. A dialect starts from this and names its differences. */
 
 import { Literals, Value } from '../pieces/bound.js';
-import { call, type Fragment, list, q } from '../pieces/piece.js';
+import { call, list, q, type SqlPart } from '../pieces/piece.js';
 import type { Dialect, Functions, JsonPath, Writing } from './dialect.js';
 
 /** Lists longer than this are written as literals. */
@@ -59,16 +59,16 @@ export const standardWriting: Writing = {
  */
 export function listOfValues(
   values: readonly unknown[],
-  bind: (placeholder: Fragment) => Fragment,
+  bind: (placeholder: SqlPart) => SqlPart,
   literal: (value: unknown) => string,
-): Fragment {
+): SqlPart {
   if (values.length > MAX_BOUND_LIST) return new Literals(values.map(literal).join());
   const length = values.length <= 4 ? values.length : 2 ** Math.ceil(Math.log2(values.length));
   return list(Array.from({ length }, (_, i) => bind(new Value(values[Math.min(i, values.length - 1)]))));
 }
 
 /** A path in the `$."key"[0]` notation, as a bound value. */
-export function boundJsonPath(path: JsonPath): Fragment {
+export function boundJsonPath(path: JsonPath): SqlPart {
   return new Value(
     `$${path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${JSON.stringify(step)}`)).join('')}`,
   );

@@ -1,29 +1,30 @@
 import { oneOf, refuse } from '../errors/refuse.js';
+import type { Members } from '../typing/members.js';
 import { isPlainObject } from '../values/json.js';
 import {
   andThen,
   type InputOf,
   isPending,
-  type Outcome,
   type OutputOf,
-  Problem,
+  OwnIssue,
   type StandardSchema,
   standardSchema,
+  type Validation,
 } from '../values/standard-schema.js';
 import { type Casts, casts, type Types, types } from './casts.js';
 
 /** Any value but `undefined`, which stands for a field that was left out. */
-type Given = NonNullable<unknown> | null;
+type AnyInput = NonNullable<unknown> | null;
 
 /** What is known of a field. Once it has `converted` its value, a check says nothing more about its input. */
 type Trait = 'optional' | 'defaulted' | 'nullable' | 'converted';
 
 type If<Traits, Wanted, Then> = [Extract<Traits, Wanted>] extends [never] ? never : Then;
 
-type Checked<In, Passed, Traits extends Trait> = Field<'converted' extends Traits ? In : Passed, Passed, Traits>;
+type CheckedField<In, Passed, Traits extends Trait> = Field<'converted' extends Traits ? In : Passed, Passed, Traits>;
 
 type Converted<In, Takes, Gives, Traits extends Trait> = Field<
-  'converted' extends Traits ? In : Given extends In ? Takes : In,
+  'converted' extends Traits ? In : AnyInput extends In ? Takes : In,
   Gives,
   Traits | 'converted'
 >;
@@ -33,7 +34,7 @@ type Replaced<Out, By> = Out extends keyof By
   : Out | ([keyof By & Out] extends [never] ? never : By[keyof By]);
 
 /** The steps that one value goes through, in order. The first that fails ends them. A field is immutable. */
-export interface Field<In = Given, Out = In, Traits extends Trait = never>
+export interface Field<In = AnyInput, Out = In, Traits extends Trait = never>
   extends StandardSchema<
     In | If<Traits, 'nullable', null> | If<Traits, 'optional' | 'defaulted', undefined>,
     Out | If<Traits, 'nullable', null> | If<Traits, 'optional', undefined>
@@ -47,13 +48,13 @@ export interface Field<In = Given, Out = In, Traits extends Trait = never>
    */
   cast<To extends keyof Casts>(to: To): Converted<In, Casts[To]['from'], Casts[To]['to'], Traits>;
   /** Lets through only values of a type. */
-  is<Name extends keyof Types>(type: Name): Checked<In, Types[Name], Traits>;
+  is<Name extends keyof Types>(type: Name): CheckedField<In, Types[Name], Traits>;
   /** Lets through only instances of a class. */
-  instanceOf<Instance>(type: abstract new (...args: never[]) => Instance): Checked<In, Instance, Traits>;
+  instanceOf<Instance>(type: abstract new (...args: never[]) => Instance): CheckedField<In, Instance, Traits>;
   /** Lets through only the listed values. */
-  oneOf<const Value extends Out>(values: readonly Value[]): Checked<In, Value, Traits>;
+  oneOf<const Value extends Out>(values: readonly Value[]): CheckedField<In, Value, Traits>;
   /** Lets through only the values of a TypeScript enum. */
-  oneOf<Enum extends Record<string, string | number>>(values: Enum): Checked<In, Enum[keyof Enum], Traits>;
+  oneOf<Enum extends Record<string, string | number>>(values: Enum): CheckedField<In, Enum[keyof Enum], Traits>;
   /**
    * Lets through only what passes a test, which may be asynchronous. The message follows the field's name.
    *
@@ -90,7 +91,7 @@ export interface Field<In = Given, Out = In, Traits extends Trait = never>
   nullable(): Field<In, Out, Traits | 'nullable'>;
 }
 
-type Step = (value: unknown) => Outcome<unknown> | Promise<Outcome<unknown>>;
+type FieldStep = (value: unknown) => Validation<unknown> | Promise<Validation<unknown>>;
 
 interface Presence {
   readonly optional?: boolean;
@@ -98,7 +99,7 @@ interface Presence {
   readonly nullable?: boolean;
 }
 
-export const failed = (message: string): Outcome<never> => ({ issues: [new Problem(message)] });
+export const failed = (message: string): Validation<never> => ({ issues: [new OwnIssue(message)] });
 
 function callable<F>(given: F, method: string): F {
   return typeof given === 'function' ? given : refuse(`${method} takes a function.`);
@@ -120,34 +121,34 @@ function listed(values: readonly unknown[]): string {
   return names.join(', ') + (values.length > MAX_CHOICES ? ', ...' : '');
 }
 
-class Pipeline implements StandardSchema {
+class Pipeline implements StandardSchema, Members<Field> {
   readonly '~standard': StandardSchema['~standard'];
 
   constructor(
-    private readonly steps: readonly Step[],
+    private readonly steps: readonly FieldStep[],
     private readonly presence: Presence,
   ) {
     this['~standard'] = { version: 1, vendor: 'sqlgen', validate: (value) => this.start(value) };
   }
 
-  private start(given: unknown): ReturnType<Step> {
+  private start(given: unknown): ReturnType<FieldStep> {
     const { optional, fallback, nullable } = this.presence;
     const value = given !== undefined ? given : typeof fallback === 'function' ? fallback() : fallback;
     if (value === undefined) return optional ? { value } : failed('is required');
     return value === null && nullable ? { value } : this.resume({ value }, 0);
   }
 
-  private resume(from: Outcome<unknown>, at: number): ReturnType<Step> {
+  private resume(from: Validation<unknown>, at: number): ReturnType<FieldStep> {
     let outcome = from;
     for (let i = at; i < this.steps.length && !outcome.issues; i++) {
-      const next = (this.steps[i] as Step)(outcome.value);
+      const next = (this.steps[i] as FieldStep)(outcome.value);
       if (isPending(next)) return andThen(next, (settled) => this.resume(settled, i + 1));
       outcome = next;
     }
     return outcome;
   }
 
-  private step(step: Step): Pipeline {
+  private step(step: FieldStep): Pipeline {
     return new Pipeline([...this.steps, step], this.presence);
   }
 

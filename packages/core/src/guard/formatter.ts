@@ -1,4 +1,5 @@
 import { refuse, shown, unknownName } from '../errors/refuse.js';
+import type { Members } from '../typing/members.js';
 import type { Flat } from '../typing/rows.js';
 import { isPlainObject } from '../values/json.js';
 import {
@@ -6,12 +7,12 @@ import {
   type InputOf,
   type Issue,
   isPending,
-  type Outcome,
   type OutputOf,
-  Problem,
+  OwnIssue,
   type StandardSchema,
   standardSchema,
   type ValidateOptions,
+  type Validation,
   validate,
 } from '../values/standard-schema.js';
 import { failed } from './field.js';
@@ -65,7 +66,7 @@ function entriesOf(fields: unknown): [string, StandardSchema][] {
 
 function under(name: string, issue: Issue): Issue {
   const path = [name, ...(issue.path ?? [])];
-  return issue instanceof Problem ? new Problem(issue.message, path) : { message: issue.message, path };
+  return issue instanceof OwnIssue ? new OwnIssue(issue.message, path) : { message: issue.message, path };
 }
 
 function skippable({ '~standard': standard }: StandardSchema): StandardSchema {
@@ -78,7 +79,7 @@ function abandon(work: unknown): void {
   if (isPending(work)) work.then(undefined, () => undefined);
 }
 
-export class FieldSet implements StandardSchema {
+export class FieldSet implements StandardSchema, Members<Formatter<unknown>> {
   readonly '~standard': StandardSchema['~standard'];
 
   constructor(
@@ -88,13 +89,16 @@ export class FieldSet implements StandardSchema {
     this['~standard'] = { version: 1, vendor: 'sqlgen', validate: (input, options) => this.run(input, options) };
   }
 
-  private run(input: unknown, options: ValidateOptions | undefined): Outcome<unknown> | Promise<Outcome<unknown>> {
+  private run(
+    input: unknown,
+    options: ValidateOptions | undefined,
+  ): Validation<unknown> | Promise<Validation<unknown>> {
     if (input === undefined) return failed('is required');
     // A Map or a FormData has no keys of its own, and would pass for an empty object.
     if (Object.prototype.toString.call(input) !== '[object Object]') return failed('must be an object of fields');
     const given = input as Record<string, unknown>;
     const isExpression = options?.libraryOptions?.isExpression as ((value: unknown) => boolean) | undefined;
-    const outcomes: (Outcome<unknown> | Promise<Outcome<unknown>>)[] = [];
+    const outcomes: (Validation<unknown> | Promise<Validation<unknown>>)[] = [];
     try {
       for (const [name, schema] of this.fields) {
         const value = Object.hasOwn(given, name) ? given[name] : undefined;
@@ -104,16 +108,16 @@ export class FieldSet implements StandardSchema {
       outcomes.forEach(abandon);
       throw error;
     }
-    const all = outcomes.some(isPending) ? Promise.all(outcomes) : (outcomes as Outcome<unknown>[]);
+    const all = outcomes.some(isPending) ? Promise.all(outcomes) : (outcomes as Validation<unknown>[]);
     return andThen(all, (settled) => this.gather(settled));
   }
 
-  private gather(outcomes: readonly Outcome<unknown>[]): Outcome<unknown> {
+  private gather(outcomes: readonly Validation<unknown>[]): Validation<unknown> {
     const value: Record<string, unknown> = {};
     let issues: Issue[] | undefined;
     let at = 0;
     for (const name of this.fields.keys()) {
-      const outcome = outcomes[at++] as Outcome<unknown>;
+      const outcome = outcomes[at++] as Validation<unknown>;
       if (outcome.issues) {
         issues ??= [];
         for (const issue of outcome.issues) issues.push(under(name, issue));

@@ -8,9 +8,9 @@ import { bare } from '../model/junction.js';
 import { rowsBeyond } from '../model/link.js';
 import { isAlwaysNull, ofKind, ofOperands, operand, sortable } from '../model/operands.js';
 import { isToMany, outputNamed, tryResolve, tryResolveRelation } from '../model/resolve.js';
-import type { Scope } from '../model/scope.js';
-import type { Term } from '../model/state.js';
-import { Deferred, type Fragment, q } from '../pieces/piece.js';
+import type { NameScope } from '../model/scope.js';
+import type { SortKey } from '../model/state.js';
+import { Deferred, q, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { FLOAT, INT, numberKinds, TEXT, textKinds, UNKNOWN } from '../values/value-types.js';
 import { aggregateOver, reachMany, scopeAt } from './to-many.js';
@@ -25,7 +25,7 @@ export interface AggregateOptions {
   readonly direction?: unknown;
 }
 
-export function sortTerm(expression: Expression, direction: unknown = 'asc', nulls?: unknown): Term {
+export function sortTerm(expression: Expression, direction: unknown = 'asc', nulls?: unknown): SortKey {
   return {
     expression: sortable(expression, 'orderBy'),
     descending: oneOf('direction', direction, ['asc', 'desc']) === 'desc',
@@ -43,7 +43,7 @@ export function aggregateInput(
   context: Context,
   name: AggregateName,
   value: Expression | undefined,
-): [Fragment, ValueType] {
+): [SqlPart, ValueType] {
   const { functions, comparable } = context.dialect;
   if (!value) return name === 'count' ? ['*', INT] : refuse(`${name} needs a column.`);
   if (name === 'count') return [comparable(value), INT];
@@ -59,7 +59,7 @@ export function aggregateInput(
 }
 
 function aggregateOf(
-  scope: Scope,
+  scope: NameScope,
   name: AggregateName,
   value: Expression | undefined,
   options: AggregateOptions,
@@ -71,7 +71,7 @@ function aggregateOf(
   if (distinct && value) sortable(value, 'distinct');
   const filter = 'filter' in options ? context.condition(scope, options.filter) : undefined;
   if (filter) input = q`case when ${bare(filter)} then ${value ? input : '1'} end`;
-  let sql: Fragment = q`${name}(${distinct ? 'distinct ' : ''}${input})`;
+  let sql: SqlPart = q`${name}(${distinct ? 'distinct ' : ''}${input})`;
   if (name === 'stringAgg') {
     const order =
       orderBy === undefined ? [] : nullsApart(context.dialect, sortTerm(operand(scope, orderBy), options.direction));
@@ -86,7 +86,7 @@ function aggregateOf(
 
 /** Over a to-many path it is a value for each row, and no aggregate of the query itself. */
 export function aggregate(
-  scope: Scope,
+  scope: NameScope,
   name: AggregateName,
   input: unknown,
   options: AggregateOptions = {},
@@ -108,7 +108,7 @@ export function aggregate(
 }
 
 /** An operand, which as a string may also be `aggregate(reference)`. */
-export function term(scope: Scope, input: unknown): Expression {
+export function term(scope: NameScope, input: unknown): Expression {
   const parts = typeof input === 'string' && /^(count|sum|avg|min|max)\((distinct )?(.+)\)$/s.exec(input);
   if (!parts || outputNamed(scope, input) || typeof tryResolve(scope, input) === 'object') return operand(scope, input);
   return aggregate(scope, parts[1] as AggregateName, parts[3], { distinct: !!parts[2] });

@@ -2,15 +2,15 @@ import { combine } from '../model/combine.js';
 import { Expression } from '../model/expression.js';
 import { bare } from '../model/junction.js';
 import { ofOperands, valueOperand } from '../model/operands.js';
-import type { Scope } from '../model/scope.js';
+import type { NameScope } from '../model/scope.js';
 import { ofMoments } from '../model/time-zones.js';
-import { type Fragment, q } from '../pieces/piece.js';
+import { q, type SqlPart } from '../pieces/piece.js';
 import { condition } from './condition.js';
 
 /** What `e.when()` gives. */
 export class CaseBuilder {
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: NameScope,
     private readonly branches: readonly (readonly [test: Expression, result: Expression])[] = [],
   ) {}
 
@@ -28,9 +28,9 @@ export class CaseBuilder {
   private giving(results: readonly Expression[]): Expression {
     const { scope, branches } = this;
     const [type, written] = combine(scope.context, results);
-    const whens = branches.map(([test], i) => q` when ${bare(test)} then ${written[i] as Fragment}`);
+    const whens = branches.map(([test], i) => q` when ${bare(test)} then ${written[i] as SqlPart}`);
     const result = new Expression(
-      q`case${whens} else ${written.at(-1) as Fragment} end`,
+      q`case${whens} else ${written.at(-1) as SqlPart} end`,
       type,
       results.some((each) => each.nullable),
       true,

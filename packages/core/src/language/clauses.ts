@@ -3,12 +3,12 @@
 import type { Lock } from '../dialects/dialect.js';
 import { oneOf, refuse, shown, unknownName, wholeNumber } from '../errors/refuse.js';
 import { need } from '../model/context.js';
-import type { Expression, Output } from '../model/expression.js';
+import type { Expression, OutputColumn } from '../model/expression.js';
 import { and, or } from '../model/junction.js';
 import { refTo } from '../model/link.js';
 import { asExpression, operand, sortable } from '../model/operands.js';
 import { columnAt, follow, isToMany, resolveRelation, splitAlias, tryResolve } from '../model/resolve.js';
-import { placeOf, rootOf, type Scope } from '../model/scope.js';
+import { type NameScope, placeOf, rootOf } from '../model/scope.js';
 import { type Count, columnsAt, distinctlyNamed, isInclude, outputOf, type SelectState } from '../model/state.js';
 import { Param } from '../pieces/bound.js';
 import { isPlainObject } from '../values/json.js';
@@ -17,14 +17,14 @@ import { compare } from './compare.js';
 import { comparison, condition, resultOf } from './condition.js';
 
 /** One condition, or the three parts of a comparison. */
-function filterOf(scope: Scope, args: readonly unknown[]): Expression {
+function filterOf(scope: NameScope, args: readonly unknown[]): Expression {
   if (args.length === 1) return condition(scope, args[0]);
   if (args.length !== 3) refuse("A filter is one condition, or three arguments such as 'id', '=', 1.");
   return comparison(scope, resultOf(scope, args[0]), args[1], resultOf(scope, args[2]));
 }
 
 /** In HAVING, GROUP BY and ORDER BY, the names of outputs come before those of columns. */
-const seeingOutputs = ({ scope, outputs }: SelectState): Scope => ({
+const seeingOutputs = ({ scope, outputs }: SelectState): NameScope => ({
   ...scope,
   outputs: outputs.filter((output) => !isInclude(output)),
 });
@@ -52,7 +52,7 @@ export function byKey(state: SelectState, key: unknown): SelectState {
   return { ...state, where: and([state.where, ...tests]) };
 }
 
-function everyColumn(scope: Scope, path: string): Output[] {
+function everyColumn(scope: NameScope, path: string): OutputColumn[] {
   const place = placeOf(scope, path);
   if (place) return columnsAt(place);
   const route = resolveRelation(scope, path);
@@ -60,7 +60,7 @@ function everyColumn(scope: Scope, path: string): Output[] {
   return columnsAt(follow(scope, route.start, route.hops));
 }
 
-function selected(scope: Scope, item: unknown): Output[] {
+function selected(scope: NameScope, item: unknown): OutputColumn[] {
   if (typeof item === 'function') {
     const fields = resultOf(scope, item);
     if (!isPlainObject(fields))

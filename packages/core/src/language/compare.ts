@@ -8,10 +8,10 @@ import type { Context } from '../model/context.js';
 import { ColumnRef, Expression, Subquery } from '../model/expression.js';
 import { and, FALSE, not, or, Pending, predicate } from '../model/junction.js';
 import { asExpression, bindAs, isAlwaysNull, isNull, Literal, nullAs, ofKind, sortable } from '../model/operands.js';
-import { encodeUntyped, Sql } from '../model/raw-sql.js';
+import { encodeUntyped, RawSql } from '../model/raw-sql.js';
 import { floats, mustShareClock, onClockOf } from '../model/time-zones.js';
 import { isFraction, Param } from '../pieces/bound.js';
-import { Deferred, type Fragment, list, q, Written } from '../pieces/piece.js';
+import { Deferred, list, q, type SqlPart, Written } from '../pieces/piece.js';
 import { FLOAT, TEXT, typeOfValue, UNKNOWN } from '../values/value-types.js';
 
 /** Those of two words come first, so that a filter's key is split at the longest. */
@@ -21,7 +21,7 @@ export const operators =
   );
 
 /** What stands opposite `other`, in its type. */
-function beside(context: Context, other: Expression, given: unknown): Fragment {
+function beside(context: Context, other: Expression, given: unknown): SqlPart {
   const expression = asExpression(given);
   if (expression && !(expression instanceof Literal && other.type !== UNKNOWN)) {
     if (isAlwaysNull(expression)) return nullAs(context, expression, other.type);
@@ -43,7 +43,7 @@ function beside(context: Context, other: Expression, given: unknown): Fragment {
 }
 
 /** Both sides of a comparison. A value on the left takes its type from the right. */
-function sides(context: Context, left: Expression, given: unknown): [Fragment, Fragment] {
+function sides(context: Context, left: Expression, given: unknown): [SqlPart, SqlPart] {
   const right = asExpression(given);
   if (!right || right instanceof Literal) return [context.dialect.comparable(left), beside(context, left, given)];
   if (!floats(context, left) && !floats(context, right)) mustShareClock(context, left, right);
@@ -63,8 +63,8 @@ function written(
   left: Expression,
   sign: string,
   given: unknown,
-  [one, other]: [Fragment, Fragment],
-): Fragment {
+  [one, other]: [SqlPart, SqlPart],
+): SqlPart {
   const special = dialect.comparison?.(left.type);
   if (special && (given instanceof Literal || !asExpression(given))) return special(left, sign, other);
   const opposite = left instanceof Literal && given instanceof Expression && dialect.comparison?.(given.type);
@@ -116,7 +116,7 @@ function inValues(context: Context, left: Expression, values: unknown): Expressi
 }
 
 /** The left side of IN with a subquery. MariaDB and MySQL 5.7 misread an aggregate there, unless it is inside a function. */
-function sought({ dialect }: Context, left: Expression, sql: Fragment): Fragment {
+function sought({ dialect }: Context, left: Expression, sql: SqlPart): SqlPart {
   if (dialect.inTestsResult || left instanceof Literal) return sql;
   return new Deferred((out: StatementWriter) => {
     const written = new Written(out.capture(sql));
@@ -141,7 +141,8 @@ function inSubquery(context: Context, lefts: readonly Expression[], query: Subqu
 
 function isIn(context: Context, left: Expression, given: unknown): Expression {
   if (given instanceof Subquery) return inSubquery(context, [left], given);
-  if (given instanceof Sql) return predicate(q`${sought(context, left, left)} in ${given.typed(UNKNOWN, true)}`, true);
+  if (given instanceof RawSql)
+    return predicate(q`${sought(context, left, left)} in ${given.typed(UNKNOWN, true)}`, true);
   if (!(given instanceof Param)) return inValues(context, left, given);
   // The text depends on the list's length, so it is written at each run.
   const late = new Deferred((out: StatementWriter) => {

@@ -5,14 +5,14 @@ import type { Expression } from '../model/expression.js';
 import { and } from '../model/junction.js';
 import { asExpression, ofKind } from '../model/operands.js';
 import { isToMany, outputNamed, tryResolve } from '../model/resolve.js';
-import { rootOf, type Scope } from '../model/scope.js';
+import { type NameScope, rootOf } from '../model/scope.js';
 import { isPlainObject } from '../values/json.js';
 import { term } from './aggregates.js';
 import { compare, operators } from './compare.js';
 import { anyRow } from './to-many.js';
 
 /** What `db.condition` gives: a condition that is resolved against the `from` table of the query that takes it. */
-export class TableCondition {
+export class ConditionOnTable {
   constructor(
     readonly table: string,
     readonly condition: unknown,
@@ -20,23 +20,23 @@ export class TableCondition {
 }
 
 /** Calls what is a callback. */
-export const resultOf = (scope: Scope, given: unknown): unknown =>
+export const resultOf = (scope: NameScope, given: unknown): unknown =>
   typeof given === 'function' ? given(scope.context.expressions(scope)) : given;
 
-export function comparison(scope: Scope, left: unknown, operator: unknown, right: unknown): Expression {
+export function comparison(scope: NameScope, left: unknown, operator: unknown, right: unknown): Expression {
   const test = (subject: Expression) => compare(scope.context, subject, operator, right);
   const reach = typeof left === 'string' && !outputNamed(scope, left) && tryResolve(scope, left);
   return typeof reach === 'object' && isToMany(reach) ? anyRow(scope, reach, test) : test(term(scope, left));
 }
 
 /** A column whose name ends like an operator is that column. */
-function splitKey(scope: Scope, key: string): [reference: string, operator: string] {
+function splitKey(scope: NameScope, key: string): [reference: string, operator: string] {
   const operator = operators.find((word) => key.endsWith(` ${word}`));
   if (!operator || typeof tryResolve(scope, key) === 'object') return [key, '='];
   return [key.slice(0, -operator.length - 1), operator];
 }
 
-function objectFilter(scope: Scope, filter: Record<string, unknown>): Expression {
+function objectFilter(scope: NameScope, filter: Record<string, unknown>): Expression {
   const tests = Object.keys(filter).map((key) => {
     const [reference, operator] = splitKey(scope, key);
     const value = filter[key];
@@ -46,12 +46,12 @@ function objectFilter(scope: Scope, filter: Record<string, unknown>): Expression
   return and(tests);
 }
 
-export function condition(scope: Scope, input: unknown): Expression {
+export function condition(scope: NameScope, input: unknown): Expression {
   const given = resultOf(scope, input);
   const expression = asExpression(given);
   if (expression) return ofKind(expression, ['boolean'], 'a condition');
   if (isPlainObject(given)) return objectFilter(scope, given);
-  if (!(given instanceof TableCondition)) {
+  if (!(given instanceof ConditionOnTable)) {
     return refuse(`${shown(given)} is no condition. Give a column, an operator and a value; an object; or a callback.`);
   }
   const root = rootOf(scope);

@@ -7,9 +7,9 @@ import { refuse, shown } from '../errors/refuse.js';
 import { isStored, type Table } from '../model/catalog.js';
 import { type Context, need } from '../model/context.js';
 import { checkedAlias, derivedTable } from '../model/derived.js';
-import { ColumnRef, type Output } from '../model/expression.js';
+import { ColumnRef, type OutputColumn } from '../model/expression.js';
 import { isSliced } from '../model/state.js';
-import { Deferred, type Fragment, q } from '../pieces/piece.js';
+import { Deferred, q, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { asSide, matchByName } from './set-operations.js';
 
@@ -23,7 +23,7 @@ export function checkedName({ catalog }: Context, ctes: Ctes | undefined, name: 
 }
 
 /** The name of a CTE in FROM. `table` stands for it, and `body` is its query in parentheses. */
-function reference(name: string, table: () => Table, body: () => Fragment, recursive: boolean): Fragment {
+function reference(name: string, table: () => Table, body: () => SqlPart, recursive: boolean): SqlPart {
   return new Deferred((out: StatementWriter) => {
     const { ctes, context } = out;
     const key = table();
@@ -89,16 +89,16 @@ export function recursiveCte(name: string, first: unknown, next: (self: Table) =
   }
   const { columns, sides } = matchByName(anchor, step);
   // Only a stored column, or the same column of the rows so far, is sure to have the type that it is said to have.
-  const isPlain = ({ name, expression }: Output) =>
+  const isPlain = ({ name, expression }: OutputColumn) =>
     expression instanceof ColumnRef &&
     (expression.place.source.table === self
       ? expression.column.name === name
       : isStored(expression.place.source.table));
   const isSame = sides[0].map((one, i) => {
-    const other = sides[1][i] as Output;
+    const other = sides[1][i] as OutputColumn;
     return isPlain(one) && isPlain(other) && isSameColumnType(one.expression.type, other.expression.type);
   });
-  const write = (query: Query, outputs: Output[]) =>
+  const write = (query: Query, outputs: OutputColumn[]) =>
     query.body(
       {
         rowForRow: query === step ? 'A recursive query' : undefined,
@@ -107,6 +107,6 @@ export function recursiveCte(name: string, first: unknown, next: (self: Table) =
       },
       { ...query.state, outputs },
     );
-  const body: Fragment = q`(${write(anchor, sides[0])} union ${distinct ? '' : 'all '}${write(step, sides[1])})`;
+  const body: SqlPart = q`(${write(anchor, sides[0])} union ${distinct ? '' : 'all '}${write(step, sides[1])})`;
   return derivedTable(name, columns, sql, sqlNamesOf(dialect, columns));
 }

@@ -4,7 +4,7 @@ import type { DateUnit } from '../dialects/dialect.js';
 import { oneOf } from '../errors/refuse.js';
 import { Expression } from '../model/expression.js';
 import { ofKind, operand } from '../model/operands.js';
-import type { Scope } from '../model/scope.js';
+import type { NameScope } from '../model/scope.js';
 import { mustShareClock, Now, ofMoments, onClockOf } from '../model/time-zones.js';
 import type { Kind } from '../schema/definition.js';
 import { DATETIME, INT } from '../values/value-types.js';
@@ -16,16 +16,16 @@ function unitOf(moment: Expression, unit: unknown): DateUnit {
   return oneOf(`unit of ${moment.label}`, unit, moment.type.kind === 'date' ? units.slice(0, 3) : units);
 }
 
-const momentOf = (scope: Scope, input: unknown, what: string) => ofKind(operand(scope, input), moments, what);
+const momentOf = (scope: NameScope, input: unknown, what: string) => ofKind(operand(scope, input), moments, what);
 
 export const dates = {
-  now: (scope: Scope) => new Now(scope.context),
-  extract(scope: Scope, unit: unknown, input: unknown) {
+  now: (scope: NameScope) => new Now(scope.context),
+  extract(scope: NameScope, unit: unknown, input: unknown) {
     const { context } = scope;
     const moment = onClockOf(context, momentOf(scope, input, 'extract'), DATETIME);
     return new Expression(context.dialect.functions.extract(unitOf(moment, unit), moment), INT, moment.nullable);
   },
-  dateAdd(scope: Scope, input: unknown, by: unknown, unit: unknown) {
+  dateAdd(scope: NameScope, input: unknown, by: unknown, unit: unknown) {
     const { context } = scope;
     const given = momentOf(scope, input, 'dateAdd');
     const amount = ofKind(operand(scope, by), ['int', 'bigint'], 'dateAdd');
@@ -34,7 +34,7 @@ export const dates = {
       return new Expression(sql, moment.type, moment.nullable || amount.nullable);
     });
   },
-  daysBetween(scope: Scope, start: unknown, end: unknown) {
+  daysBetween(scope: NameScope, start: unknown, end: unknown) {
     const { context } = scope;
     const [first, second] = [momentOf(scope, start, 'daysBetween'), momentOf(scope, end, 'daysBetween')];
     const from = onClockOf(context, first, onClockOf(context, second, DATETIME).type);

@@ -1,4 +1,4 @@
-/** The `e` of callbacks. `builder-types.ts` describes it for the compiler. */
+/** The `e` of callbacks. `typing/expression-builder.ts` describes it for the compiler. */
 
 import { refuse, shown } from '../errors/refuse.js';
 import { need } from '../model/context.js';
@@ -6,7 +6,7 @@ import { Expression, Subquery } from '../model/expression.js';
 import { and, not, or } from '../model/junction.js';
 import { Literal, operand } from '../model/operands.js';
 import { resolveRelation } from '../model/resolve.js';
-import type { Scope } from '../model/scope.js';
+import type { NameScope } from '../model/scope.js';
 import { q } from '../pieces/piece.js';
 import { BOOLEAN } from '../values/value-types.js';
 import { type AggregateName, type AggregateOptions, aggregate } from './aggregates.js';
@@ -17,14 +17,14 @@ import { scalars } from './scalars.js';
 import { quantify } from './to-many.js';
 import { WindowBuilder } from './windows.js';
 
-const conditions = (scope: Scope, inputs: unknown[]) => inputs.flat().map((input) => condition(scope, input));
+const conditions = (scope: NameScope, inputs: unknown[]) => inputs.flat().map((input) => condition(scope, input));
 
-const aggregating = (name: AggregateName) => (scope: Scope, input?: unknown, options?: AggregateOptions) =>
+const aggregating = (name: AggregateName) => (scope: NameScope, input?: unknown, options?: AggregateOptions) =>
   aggregate(scope, name, input, options);
 
 const quantifying =
   (quantifier: 'some' | 'none' | 'every') =>
-  (scope: Scope, relation: unknown, ...filter: unknown[]) =>
+  (scope: NameScope, relation: unknown, ...filter: unknown[]) =>
     quantify(scope, quantifier, resolveRelation(scope, relation), filter);
 
 /** Puts the columns of `tupleIn` in the order of a subquery's outputs. */
@@ -37,11 +37,12 @@ function pairedByName(inputs: unknown[], rows: unknown): unknown[] {
   );
 }
 
+type ExpressionFunction = (scope: NameScope, ...args: never[]) => unknown;
+
 const SCOPE = Symbol('scope');
 
-/** Each function is bound when it is asked for, so that `({ and, cmp }) => ...` works and an `e` costs one object. */
-function createPrototype(): object {
-  const functions: Record<string, (scope: Scope, ...args: never[]) => unknown> = {
+const createFunctions = () =>
+  ({
     ...scalars,
     ref: operand,
     val: (scope, value: unknown) => new Literal(scope.context, value instanceof Date ? new Date(value) : value),
@@ -74,11 +75,16 @@ function createPrototype(): object {
       need(scope.context, 'window', 'window functions');
       return new WindowBuilder(scope);
     },
-  };
+  }) satisfies Record<string, ExpressionFunction>;
+
+export type ExpressionFunctions = ReturnType<typeof createFunctions>;
+
+/** Each function is bound when it is asked for, so that `({ and, cmp }) => ...` works and an `e` costs one object. */
+function createPrototype(): object {
   const prototype = {};
-  for (const [name, run] of Object.entries(functions)) {
+  for (const [name, run] of Object.entries<ExpressionFunction>(createFunctions())) {
     Object.defineProperty(prototype, name, {
-      get(this: { [SCOPE]: Scope }) {
+      get(this: { [SCOPE]: NameScope }) {
         return run.bind(undefined, this[SCOPE]);
       },
     });
@@ -88,7 +94,7 @@ function createPrototype(): object {
 
 const prototype = /* @__PURE__ */ createPrototype();
 
-export function expressionBuilder(scope: Scope): unknown {
+export function expressionBuilder(scope: NameScope): unknown {
   const builder = Object.create(prototype);
   builder[SCOPE] = scope;
   return builder;

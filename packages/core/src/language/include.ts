@@ -1,17 +1,17 @@
 /** Nested results. Each include is a correlated subquery that gives JSON, so that a read stays one statement. */
 
-import { cellOf, decoderOf, Nested } from '../compile/outputs.js';
+import { cellOf, decoderOf, IncludeExpression } from '../compile/outputs.js';
 import { Query } from '../compile/query.js';
 import type { StatementWriter } from '../compile/statement-writer.js';
 import { countSql, nullsApart, orderClause } from '../compile/write-order.js';
 import { selectSql } from '../compile/write-select.js';
 import { DatabaseError } from '../errors/errors.js';
 import { refuse, shown } from '../errors/refuse.js';
-import { ColumnRef, type Expression, type Output } from '../model/expression.js';
+import { ColumnRef, type Expression, type OutputColumn } from '../model/expression.js';
 import { predicate } from '../model/junction.js';
 import { rowsBeyond } from '../model/link.js';
 import { isToMany, lastSegment, resolveRelation, splitAlias } from '../model/resolve.js';
-import type { Scope } from '../model/scope.js';
+import type { NameScope } from '../model/scope.js';
 import {
   columnsAt,
   distinctlyNamed,
@@ -52,12 +52,12 @@ function anchored(cells: Expression[], { from }: SelectState): Expression[] {
   if (cells.some(isOwn)) return cells;
   const { source } = from[0];
   const [column] = columnsAt({ source, nullable: false });
-  const test = q`${(column as Output).expression} is null`;
+  const test = q`${(column as OutputColumn).expression} is null`;
   // Unchecked, so that a level with aggregates is refused for those, and not for this column.
   return [...cells, predicate(new Deferred((out: StatementWriter) => out.chunks.push(out.unchecked(test))), false)];
 }
 
-function nest(name: string, state: SelectState, many: boolean, nullable: boolean): Nested {
+function nest(name: string, state: SelectState, many: boolean, nullable: boolean): IncludeExpression {
   const { context } = state.scope;
   const { dialect } = context;
   const { nesting } = dialect;
@@ -89,7 +89,7 @@ function nest(name: string, state: SelectState, many: boolean, nullable: boolean
     return revive ? { ...cell, decode: (raw: unknown) => decode(raw === null ? raw : revive(raw)) } : cell;
   });
   const decode = decoderOf(cells, state.map);
-  return new Nested(sql, nullable, (raw) => {
+  return new IncludeExpression(sql, nullable, (raw) => {
     const rows = nesting.rows(parse(name, raw)) ?? tooLarge(name);
     if (!many && rows.length > 1) {
       throw new DatabaseError(
@@ -132,5 +132,5 @@ export function closeLevel(level: SelectState, [state, item]: readonly [SelectSt
   const mayLack = route.start.nullable || route.hops.some((hop) => hop.nullable);
   const isNarrowed = level.scope.places.size > 1 || !!level.where || isSliced(level);
   const output = outputOf(name, nest(name, level, many, !many && (mayLack || isNarrowed)));
-  return { ...state, scope: level.scope.outer as Scope, outputs: distinctlyNamed([...state.outputs, output]) };
+  return { ...state, scope: level.scope.outer as NameScope, outputs: distinctlyNamed([...state.outputs, output]) };
 }

@@ -6,15 +6,14 @@ import { checkedAlias, DerivedTable } from '../model/derived.js';
 import { TRUE } from '../model/junction.js';
 import { joinsAlong } from '../model/link.js';
 import { columnAt, lastSegment, resolve, resolveRelation, splitAlias } from '../model/resolve.js';
-import { type Scope, Source, scopeOf, withPlace } from '../model/scope.js';
+import type { Surroundings } from '../model/scope.js';
+import { type NameScope, Source, scopeOf, withPlace } from '../model/scope.js';
 import { type Join, type JoinKind, type SelectState, stateOf } from '../model/state.js';
 import { compare } from './compare.js';
 import { condition } from './condition.js';
 
 /** MySQL's limit, the lowest of the engines'. */
 const MAX_TABLES = 61;
-
-type Surroundings = Pick<Scope, 'context' | 'action' | 'ctes'>;
 
 /** `name`, `name as alias`, or a derived table. A table whose own name holds ` as ` is found whole. */
 export function sourceOf({ context, ctes }: Surroundings, given: unknown): Source {
@@ -39,7 +38,7 @@ function add(state: SelectState, joins: readonly Join[]): SelectState {
   };
 }
 
-export function from(surroundings: Surroundings, tables: readonly unknown[], outer?: Scope): SelectState {
+export function from(surroundings: Surroundings, tables: readonly unknown[], outer?: NameScope): SelectState {
   let state = stateOf(scopeOf(surroundings, sourceOf(surroundings, tables[0]), outer));
   for (const table of tables.slice(1)) state = join(state, 'cross', table);
   return state;

@@ -5,9 +5,9 @@ import { combine, computed } from '../model/combine.js';
 import type { Context } from '../model/context.js';
 import { Expression } from '../model/expression.js';
 import { bindAs, isAlwaysNull, Literal, ofKind, operand } from '../model/operands.js';
-import type { Scope } from '../model/scope.js';
+import type { NameScope } from '../model/scope.js';
 import { Param } from '../pieces/bound.js';
-import type { Fragment } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { FLOAT, INT, numberKinds, UNKNOWN } from '../values/value-types.js';
 
@@ -27,7 +27,7 @@ function integerParam({ codecs, dialect }: Context, left: Expression, given: Par
 }
 
 /** A param on the right takes the type of the number on the left, and so does a string of digits. */
-function likeLeft({ context }: Scope, what: string, left: Expression | undefined, input: unknown) {
+function likeLeft({ context }: NameScope, what: string, left: Expression | undefined, input: unknown) {
   if (!left || left.type === UNKNOWN) return undefined;
   const type = computed(left.type);
   const bound = (as: ValueType, given: unknown, label: string) =>
@@ -43,7 +43,7 @@ function likeLeft({ context }: Scope, what: string, left: Expression | undefined
 }
 
 /** Two numbers, as one type that has room for the result. */
-export function numbers(scope: Scope, what: string, inputs: unknown[]): [ValueType, Fragment, Fragment, boolean] {
+export function numbers(scope: NameScope, what: string, inputs: unknown[]): [ValueType, SqlPart, SqlPart, boolean] {
   const operands: Expression[] = [];
   for (const input of inputs)
     operands.push(likeLeft(scope, what, operands[0], input) ?? ofKind(operand(scope, input), numberKinds, what));
@@ -52,7 +52,7 @@ export function numbers(scope: Scope, what: string, inputs: unknown[]): [ValueTy
   const [a, b] = operands.map((each, i) => {
     if (operands.every(isAlwaysNull)) return cast(each, 'decimal');
     // A value is already bound as the common type, so a fraction beside a decimal is exact.
-    return each instanceof Literal ? written[i] : widen({ sql: written[i] as Fragment, type: each.type });
-  }) as [Fragment, Fragment];
+    return each instanceof Literal ? written[i] : widen({ sql: written[i] as SqlPart, type: each.type });
+  }) as [SqlPart, SqlPart];
   return [type, a, b, operands.some((each) => each.nullable)];
 }

@@ -1,4 +1,4 @@
-/** The functions of one row's values. `scalar-types.ts` describes them for the compiler. */
+/** The functions of one row's values. `typing/scalars.ts` describes them for the compiler. */
 
 import type { CastTarget, JsonPath } from '../dialects/dialect.js';
 import { oneOf, refuse, wholeNumber } from '../errors/refuse.js';
@@ -7,9 +7,9 @@ import { need } from '../model/context.js';
 import { ColumnRef, Expression } from '../model/expression.js';
 import { predicate } from '../model/junction.js';
 import { bindAs, isAlwaysNull, Literal, ofKind, ofOperands, operand, sortable } from '../model/operands.js';
-import type { Scope } from '../model/scope.js';
+import type { NameScope } from '../model/scope.js';
 import { ofMoments, onClockOf } from '../model/time-zones.js';
-import { call, type Fragment, q } from '../pieces/piece.js';
+import { call, q, type SqlPart } from '../pieces/piece.js';
 import type { Kind, ValueType } from '../schema/definition.js';
 import {
   DATE,
@@ -33,13 +33,13 @@ const MAX_JSON_PATH = 32;
 const anyNull = (operands: readonly Expression[]) => operands.some((each) => each.nullable);
 
 /** An operand that a function takes as text, whatever kind of text it is. */
-function text(scope: Scope, input: unknown, what: string): Expression {
+function text(scope: NameScope, input: unknown, what: string): Expression {
   const given = ofKind(operand(scope, input), textKinds, what);
   return new Expression(scope.context.dialect.comparable(given, TEXT), TEXT, given.nullable);
 }
 
-function ofTexts(what: string, type: ValueType, write: (scope: Scope, texts: Expression[]) => Fragment) {
-  return (scope: Scope, ...inputs: unknown[]) => {
+function ofTexts(what: string, type: ValueType, write: (scope: NameScope, texts: Expression[]) => SqlPart) {
+  return (scope: NameScope, ...inputs: unknown[]) => {
     if (inputs.length === 0) refuse(`${what} needs an operand.`);
     const texts = inputs.map((input) => text(scope, input, what));
     return new Expression(write(scope, texts), type, anyNull(texts));
@@ -48,15 +48,15 @@ function ofTexts(what: string, type: ValueType, write: (scope: Scope, texts: Exp
 
 const ofText = (name: string) => ofTexts(name, TEXT, (_, [first]) => call(name, first as Expression));
 
-const arithmetic = (what: string, sign: string) => (scope: Scope, left: unknown, right: unknown) => {
+const arithmetic = (what: string, sign: string) => (scope: NameScope, left: unknown, right: unknown) => {
   const [type, a, b, nullable] = numbers(scope, what, [left, right]);
   return new Expression([a, sign, b], type, nullable, true);
 };
 
 /** Rounding leaves an integer as it is, where PostgreSQL and SQLite would make it a float. */
 const rounding =
-  (what: string, write: (scope: Scope, number: Expression, digits: unknown) => Fragment) =>
-  (scope: Scope, input: unknown, digits?: unknown) => {
+  (what: string, write: (scope: NameScope, number: Expression, digits: unknown) => SqlPart) =>
+  (scope: NameScope, input: unknown, digits?: unknown) => {
     const number = ofKind(operand(scope, input), numberKinds, what);
     if (isAlwaysNull(number)) return number;
     const type = number.type === UNKNOWN ? UNKNOWN : computed(number.type);
@@ -66,7 +66,7 @@ const rounding =
   };
 
 /** NULL if either is, on every engine. */
-const extreme = (what: string, sign: string) => (scope: Scope, left: unknown, right: unknown) => {
+const extreme = (what: string, sign: string) => (scope: NameScope, left: unknown, right: unknown) => {
   const given = [left, right].map((input) => sortable(operand(scope, input), what));
   return ofMoments(scope.context, given, (operands) => {
     const [type, [a = '', b = '']] = combine(scope.context, operands);
@@ -85,7 +85,7 @@ const castsFrom: Record<CastTarget, readonly Kind[] | undefined> = {
   text: undefined,
 };
 
-function cast(scope: Scope, input: unknown, target: unknown, scale?: unknown): Expression {
+function cast(scope: NameScope, input: unknown, target: unknown, scale?: unknown): Expression {
   const to = oneOf('type to cast to', target, Object.keys(castsFrom) as CastTarget[]);
   const given = operand(scope, input);
   const value = to === 'datetime' ? given : onClockOf(scope.context, given, DATETIME);
@@ -110,12 +110,12 @@ function jsonPath(path: readonly unknown[]): JsonPath {
 
 const inJson =
   (name: 'json' | 'jsonText', type: ValueType) =>
-  (scope: Scope, input: unknown, ...path: unknown[]) => {
+  (scope: NameScope, input: unknown, ...path: unknown[]) => {
     const document = ofKind(operand(scope, input), ['json'], name);
     return new Expression(scope.context.dialect.functions[name](document, jsonPath(path)), type, true);
   };
 
-function match(scope: Scope, inputs: unknown, words: unknown, options?: { operators?: boolean }): Expression {
+function match(scope: NameScope, inputs: unknown, words: unknown, options?: { operators?: boolean }): Expression {
   const { context } = scope;
   need(context, 'fullText', 'full-text search');
   const columns = [inputs].flat().map((input) => ofKind(operand(scope, input), ['text'], 'match'));
@@ -139,18 +139,18 @@ const create = () => ({
   add: arithmetic('add', ' + '),
   subtract: arithmetic('subtract', ' - '),
   multiply: arithmetic('multiply', ' * '),
-  divide(scope: Scope, left: unknown, right: unknown) {
+  divide(scope: NameScope, left: unknown, right: unknown) {
     const [type, a, b] = numbers(scope, 'divide', [left, right]);
     const isExact = type.kind === 'decimal';
     const { functions, exactDecimals } = scope.context.dialect;
     const dividend = isExact && exactDecimals ? a : functions.cast({ sql: a, type }, 'float');
     return new Expression(q`${dividend} / nullif(${b}, 0)`, isExact ? type : FLOAT, true, true);
   },
-  mod(scope: Scope, left: unknown, right: unknown) {
+  mod(scope: NameScope, left: unknown, right: unknown) {
     const [type, a, b] = numbers(scope, 'mod', [left, right]);
     return new Expression(scope.context.dialect.functions.mod(a, q`nullif(${b}, 0)`, type), type, true);
   },
-  abs(scope: Scope, input: unknown) {
+  abs(scope: NameScope, input: unknown) {
     const [type, number, , nullable] = numbers(scope, 'abs', [input]);
     return new Expression(call('abs', number), type, nullable);
   },
@@ -167,7 +167,7 @@ const create = () => ({
   upper: ofText('upper'),
   trim: ofText('trim'),
   length: ofTexts('length', INT, ({ context }, [first]) => context.dialect.functions.length(first as Expression)),
-  replace(scope: Scope, input: unknown, ...values: unknown[]) {
+  replace(scope: NameScope, input: unknown, ...values: unknown[]) {
     const [from, to] = [0, 1].map((i) =>
       typeof values[i] === 'string' ? new Literal(scope.context, values[i]) : values[i],
     );
@@ -178,7 +178,7 @@ const create = () => ({
       return last.nullable ? q`(case when ${last} is not null then ${sql} end)` : sql;
     })(scope, input, from, to);
   },
-  substring(scope: Scope, input: unknown, start: unknown, length?: unknown) {
+  substring(scope: NameScope, input: unknown, start: unknown, length?: unknown) {
     const whole = text(scope, input, 'substring');
     const count = length === undefined ? length : wholeNumber('The length of substring', length, 0, MAX_INT);
     const sql = scope.context.dialect.functions.substring(
@@ -191,7 +191,7 @@ const create = () => ({
 
   ...dates,
 
-  coalesce(scope: Scope, ...inputs: unknown[]) {
+  coalesce(scope: NameScope, ...inputs: unknown[]) {
     if (inputs.length < 2) refuse('coalesce needs two operands or more.');
     const given = inputs.map((input) => operand(scope, input));
     return ofMoments(scope.context, given, (operands) => {
@@ -200,7 +200,7 @@ const create = () => ({
       return ofOperands(operands, new Expression(call('coalesce', ...written), type, nullable));
     });
   },
-  nullIf(scope: Scope, input: unknown, value: unknown) {
+  nullIf(scope: NameScope, input: unknown, value: unknown) {
     const subject = operand(scope, input);
     const isEqual = compare(scope.context, subject, '=', value);
     const sql = q`case when ${isEqual} then null else ${subject} end`;

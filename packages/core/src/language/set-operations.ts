@@ -8,11 +8,11 @@ import type { Column } from '../model/catalog.js';
 import { combine } from '../model/combine.js';
 import { need } from '../model/context.js';
 import { derivedTable } from '../model/derived.js';
-import { ColumnRef, Expression, isSame, type Output } from '../model/expression.js';
+import { ColumnRef, Expression, isSame, type OutputColumn } from '../model/expression.js';
 import { isAlwaysNull } from '../model/operands.js';
 import { Source, scopeOf } from '../model/scope.js';
 import { isInclude, isSliced, type SelectState, stateOf } from '../model/state.js';
-import type { Fragment } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
 import { UNKNOWN } from '../values/value-types.js';
 
 /** SQLite's limit. */
@@ -20,22 +20,22 @@ const MAX_SELECTS = 500;
 
 export type SetOperator = 'union' | 'union all' | 'intersect' | 'except';
 
-export interface Matched {
+export interface MatchedSides {
   readonly columns: Pick<Column, 'name' | 'type' | 'nullable' | 'isNull'>[];
   /** The outputs of each side, in one order and as one type. */
-  readonly sides: [left: Output[], right: Output[]];
+  readonly sides: [left: OutputColumn[], right: OutputColumn[]];
 }
 
-export function matchByName(left: Query, right: Query): Matched {
+export function matchByName(left: Query, right: Query): MatchedSides {
   const { context } = left.state.scope;
   const [lefts, rights] = [left.outputs, right.outputs];
   const others = new Map(rights.map((output) => [output.name, output]));
   const names = new Set(lefts.map(({ name }) => name));
   const odd = lefts.find(({ name }) => !others.has(name)) ?? rights.find(({ name }) => !names.has(name));
   if (odd) refuse(`Only one side of this set operation selects ${shown(odd.name)}. The sides are matched by name.`);
-  const matched: Matched = { columns: [], sides: [[], []] };
+  const matched: MatchedSides = { columns: [], sides: [[], []] };
   for (const one of lefts) {
-    const pair = [one, others.get(one.name) as Output];
+    const pair = [one, others.get(one.name) as OutputColumn];
     if (pair.some(isInclude)) refuse(`${shown(one.name)} is an include, which a set operation cannot have.`);
     const [type, written] = combine(
       context,
@@ -44,7 +44,7 @@ export function matchByName(left: Query, right: Query): Matched {
     for (const [i, output] of pair.entries()) {
       // PostgreSQL takes a NULL for text as soon as anything is done to it.
       const isBareNull = written[i] === 'null' && type !== UNKNOWN;
-      const sql = (isBareNull && context.dialect.typedNull?.('null', type)) || (written[i] as Fragment);
+      const sql = (isBareNull && context.dialect.typedNull?.('null', type)) || (written[i] as SqlPart);
       matched.sides[i]?.push(
         sql === output.expression ? output : { ...output, expression: new Expression(sql, type, true) },
       );
@@ -67,7 +67,7 @@ export function asSide(given: unknown): Query {
 }
 
 /** A difference has the nullability of its left side, and an intersection is nullable only if both sides are. */
-function evenNullability({ asNullable }: Dialect, sides: Matched['sides'], operator: SetOperator): void {
+function evenNullability({ asNullable }: Dialect, sides: MatchedSides['sides'], operator: SetOperator): void {
   if (!asNullable) return;
   const [lefts, rights] = sides;
   const meetsNull = rights.map((right, i) => right.nullable || (operator === 'intersect' && lefts[i]?.nullable));
@@ -86,7 +86,7 @@ export function setOperation(first: Query, operator: SetOperator, second: unknow
   const [left, right] = [asSide(first), asSide(second)];
   const { columns, sides } = matchByName(left, right);
   if (!operator.startsWith('union')) evenNullability(scope.context.dialect, sides, operator);
-  const write = (query: Query, outputs: Output[]) => {
+  const write = (query: Query, outputs: OutputColumn[]) => {
     // A distinct query sorts by its outputs, which may have been converted.
     const order = query.state.order.map((term) => {
       const sorted = query.outputs.find(({ expression }) => isSame(expression, term.expression));

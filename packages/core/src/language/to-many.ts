@@ -5,7 +5,7 @@ import { ColumnRef, Expression } from '../model/expression.js';
 import { not, predicate } from '../model/junction.js';
 import { rowsBeyond } from '../model/link.js';
 import { follow, type Reach, type Route } from '../model/resolve.js';
-import { rootOf, type Scope, scopeOf } from '../model/scope.js';
+import { type NameScope, rootOf, scopeOf } from '../model/scope.js';
 import { outputOf, type SelectState } from '../model/state.js';
 import { q } from '../pieces/piece.js';
 import { BOOLEAN } from '../values/value-types.js';
@@ -15,23 +15,23 @@ function exists(rows: SelectState, where: Expression | undefined): Expression {
 }
 
 /** The rows of the last to-many hop, and the column as seen from them. */
-export function reachMany(scope: Scope, { start, hops, column }: Reach): [SelectState, ColumnRef] {
+export function reachMany(scope: NameScope, { start, hops, column }: Reach): [SelectState, ColumnRef] {
   const count = hops.findLastIndex((hop) => hop.many) + 1;
   const rows = rowsBeyond(scope, { start, hops: hops.slice(0, count) });
   return [rows, new ColumnRef(follow(rows.scope, rootOf(rows.scope), hops.slice(count)), column)];
 }
 
 /** The scope whose bare names are those of the table that a column is in. */
-export const scopeAt = (rows: SelectState, { place }: ColumnRef): Scope =>
+export const scopeAt = (rows: SelectState, { place }: ColumnRef): NameScope =>
   scopeOf(rows.scope, place.source, rows.scope.outer);
 
-export function anyRow(scope: Scope, reach: Reach, test: (column: ColumnRef) => Expression): Expression {
+export function anyRow(scope: NameScope, reach: Reach, test: (column: ColumnRef) => Expression): Expression {
   const [rows, column] = reachMany(scope, reach);
   return exists(rows, test(column));
 }
 
 export function quantify(
-  scope: Scope,
+  scope: NameScope,
   quantifier: 'some' | 'none' | 'every',
   route: Route,
   filter: unknown[],

@@ -3,9 +3,9 @@ import { orderClause } from '../compile/write-order.js';
 import { oneOf, refuse, wholeNumber } from '../errors/refuse.js';
 import { Expression } from '../model/expression.js';
 import { isNull, Literal, ofOperands, sortable } from '../model/operands.js';
-import type { Scope } from '../model/scope.js';
-import type { Term } from '../model/state.js';
-import { call, Deferred, type Fragment, list, q } from '../pieces/piece.js';
+import type { NameScope } from '../model/scope.js';
+import type { SortKey } from '../model/state.js';
+import { call, Deferred, list, q, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { FLOAT, familyOf, INT } from '../values/value-types.js';
 import { type AggregateName, aggregateInput, sortTerm, term } from './aggregates.js';
@@ -18,12 +18,12 @@ function bound(given: unknown, endless: string): string {
   return offset === 0 ? 'current row' : `${Math.abs(offset)} ${offset < 0 ? 'preceding' : 'following'}`;
 }
 
-/** What `e.over()` gives. `window-types.ts` describes it for the compiler. */
+/** What `e.over()` gives. `typing/windows.ts` describes it for the compiler. */
 export class WindowBuilder {
   constructor(
-    private readonly scope: Scope,
-    private readonly partition: readonly Fragment[] = [],
-    private readonly order: readonly Term[] = [],
+    private readonly scope: NameScope,
+    private readonly partition: readonly SqlPart[] = [],
+    private readonly order: readonly SortKey[] = [],
     private readonly frame: { sql: string; byValue: boolean } = { sql: '', byValue: false },
   ) {}
 
@@ -57,7 +57,7 @@ export class WindowBuilder {
   }
 
   /** Functions of a row's place take no frame, and MariaDB wants an order for them. */
-  private over(name: string, args: Fragment[], type: ValueType, nullable: boolean, byPlace: boolean): Expression {
+  private over(name: string, args: SqlPart[], type: ValueType, nullable: boolean, byPlace: boolean): Expression {
     const { partition, order, frame } = this;
     const [key] = order;
     if (!key && (byPlace ? name !== 'row_number' : frame.sql !== ''))

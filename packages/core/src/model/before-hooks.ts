@@ -3,7 +3,7 @@ import type { Action } from '../execution/executor.js';
 import { Param, type Params } from '../pieces/bound.js';
 import { Deferred } from '../pieces/piece.js';
 import { isPlainObject } from '../values/json.js';
-import type { Row } from '../values/row-decoder.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { BOOLEAN } from '../values/value-types.js';
 import { isStored } from './catalog.js';
 import type { Context } from './context.js';
@@ -16,13 +16,13 @@ import { type Source, scopeOf } from './scope.js';
 export interface Verdict {
   readonly filter: Expression | undefined;
   /** What the hooks set, which wins over what the caller gave. */
-  readonly forced: Row;
+  readonly forced: PlainRow;
   /** Whether a hook looked at the values, so that other values could get another filter. */
   readonly sawValues: boolean;
 }
 
 /** A row as hooks and formatters see it: with values in place of its params and of `e.val`. */
-export function plainValues(row: Row, params: Params | undefined): Row {
+export function plainValues(row: PlainRow, params: Params | undefined): PlainRow {
   const plain = (value: unknown) =>
     value instanceof Param ? value.read(params) : value instanceof Literal ? value.value : value;
   return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, plain(value)]));
@@ -36,7 +36,7 @@ export function askHooks(
   context: Context,
   source: Source,
   action: Action,
-  values?: Row,
+  values?: PlainRow,
   params?: Params,
 ): Verdict | undefined {
   const { table } = source;
@@ -45,7 +45,7 @@ export function askHooks(
   if (entries.length === 0) return undefined;
   const scope = scopeOf({ context, action }, source, undefined, table.name);
   const filters: Expression[] = [];
-  let forced: Row = {};
+  let forced: PlainRow = {};
   let sawValues = false;
   for (const { actions, run } of entries) {
     const isOwn = actions.includes(action);

@@ -1,6 +1,6 @@
 import type { Dialect } from '../dialects/dialect.js';
 import { unknownName } from '../errors/refuse.js';
-import type { Fragment } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
 import type { ColumnDefinition, RelationDefinition, TableDefinition, ValueType } from '../schema/definition.js';
 
@@ -24,7 +24,7 @@ export interface StoredColumn extends Column {
 export interface Table {
   readonly name: string;
   /** What FROM says: a quoted name, or a subquery. */
-  readonly sql: Fragment;
+  readonly sql: SqlPart;
   readonly columns: ReadonlyMap<string, Column>;
   readonly primaryKey: readonly Column[];
   readonly relations: ReadonlyMap<string, RelationDefinition>;

@@ -1,7 +1,7 @@
 /** The type of an expression that may give any of several operands: CASE, COALESCE, arithmetic, a union's column. */
 
 import { refuse } from '../errors/refuse.js';
-import type { Fragment } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { FLOAT, familyOf, INT, TEXT, UNKNOWN } from '../values/value-types.js';
 import type { Context } from './context.js';
@@ -55,7 +55,7 @@ function commonType(types: readonly ValueType[]): ValueType {
 }
 
 /** Gives the operands' common type, and each of them written as that type. Values take the type of the rest. */
-export function combine(context: Context, operands: readonly Expression[]): [ValueType, Fragment[]] {
+export function combine(context: Context, operands: readonly Expression[]): [ValueType, SqlPart[]] {
   const isString = (each: Expression) => each instanceof Literal && typeof each.value === 'string';
   const typed = operands.filter((each) => each.type !== UNKNOWN && !isString(each));
   const fixed = typed.filter((each) => !floats(context, each));

@@ -5,7 +5,7 @@ import type { Codecs } from '../values/codecs.js';
 import type { Catalog } from './catalog.js';
 import type { Expression } from './expression.js';
 import type { Hooks } from './hooks.js';
-import type { Scope } from './scope.js';
+import type { NameScope } from './scope.js';
 
 /** All that building and writing a query needs to know. A database and its transactions share one. */
 export interface Context {
@@ -18,10 +18,10 @@ export interface Context {
    * SQL is recursive: queries hold conditions, which hold queries. The lower layers reach the higher ones through
    * these three, so that no import goes round in a circle.
    */
-  condition(scope: Scope, input: unknown): Expression;
+  condition(scope: NameScope, input: unknown): Expression;
   /** The `e` that callbacks are given. */
-  expressions(scope: Scope): unknown;
-  subquery(outer: Scope, tables: readonly unknown[]): unknown;
+  expressions(scope: NameScope): unknown;
+  subquery(outer: NameScope, tables: readonly unknown[]): unknown;
 }
 
 export function need({ features, dialect }: Context, feature: Feature, what: string): void {

@@ -1,5 +1,5 @@
 import { refuse, shown } from '../errors/refuse.js';
-import type { Fragment } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
 import { NESTED } from '../values/value-types.js';
 import type { Column, Table } from './catalog.js';
 import type { Context } from './context.js';
@@ -23,7 +23,7 @@ export function checkedAlias(alias: unknown): string {
 export function derivedTable(
   name: string,
   outputs: readonly Pick<Column, 'name' | 'type' | 'nullable'>[],
-  sql: Fragment,
+  sql: SqlPart,
   sqlNames: readonly string[],
 ): Table {
   const columns = new Map<string, Column>();

@@ -1,4 +1,4 @@
-import { type Fragment, Piece } from '../pieces/piece.js';
+import { Piece, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import type { Column } from './catalog.js';
 import type { QueryWriter } from './query-writer.js';
@@ -7,7 +7,7 @@ import type { Place } from './scope.js';
 /** A piece with a type. As an operand it needs no parentheses: one whose body does is `loose`, and adds its own. */
 export class Expression extends Piece {
   constructor(
-    readonly body: Fragment,
+    readonly body: SqlPart,
     readonly type: ValueType,
     readonly nullable: boolean,
     readonly loose = false,
@@ -16,7 +16,7 @@ export class Expression extends Piece {
   }
 
   /** So that an expression is also what dialects take as `Typed`. */
-  get sql(): Fragment {
+  get sql(): SqlPart {
     return this;
   }
 
@@ -56,7 +56,7 @@ export function isSame(a: Expression, b: Expression): boolean {
   return a.column === b.column && one.root === other.root && one.path === other.path;
 }
 
-export interface Output {
+export interface OutputColumn {
   readonly name: string;
   readonly expression: Expression;
   /** The expression's own, or true once a later outer join may leave its row out. */
@@ -65,9 +65,9 @@ export interface Output {
 
 /** A query inside another. Written as a piece, it is in parentheses. */
 export abstract class Subquery extends Piece {
-  abstract get outputs(): readonly Output[];
+  abstract get outputs(): readonly OutputColumn[];
   /** Its one output, as a value. */
   abstract scalar(): Expression;
   /** What follows IN or EXISTS. `beside` are the types that its outputs are compared with. */
-  abstract rowSet(beside?: readonly ValueType[]): Fragment;
+  abstract rowSet(beside?: readonly ValueType[]): SqlPart;
 }

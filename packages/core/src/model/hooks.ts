@@ -4,7 +4,7 @@ import type { Action } from '../execution/executor.js';
 type Moment = 'before' | 'after' | 'guard';
 
 /** One registered function. To its user it is the handle that removes it. */
-export class Entry {
+export class HookEntry {
   constructor(
     private readonly registry: Registry,
     readonly moment: Moment,
@@ -19,7 +19,7 @@ export class Entry {
 }
 
 interface Registry {
-  entries: readonly Entry[];
+  entries: readonly HookEntry[];
 }
 
 const actions: readonly Action[] = ['select', 'insert', 'update', 'delete'];
@@ -28,7 +28,7 @@ const actions: readonly Action[] = ['select', 'insert', 'update', 'delete'];
 export class Hooks {
   constructor(
     private readonly registry: Registry = { entries: [] },
-    private readonly bypasses: (entry: Entry) => boolean = () => false,
+    private readonly bypasses: (entry: HookEntry) => boolean = () => false,
   ) {}
 
   /** Is another value after every change, so that a statement that was written before it is not used again. */
@@ -40,19 +40,19 @@ export class Hooks {
     return this.registry.entries.length === 0;
   }
 
-  add(moment: Moment, on: unknown, table: string, run: unknown): Entry {
+  add(moment: Moment, on: unknown, table: string, run: unknown): HookEntry {
     if (typeof run !== 'function') refuse('A hook is a function.');
     const checked = [on].flat().map((action) => oneOf('action', action, actions));
-    const entry = new Entry(this.registry, moment, checked, table, run as Entry['run']);
+    const entry = new HookEntry(this.registry, moment, checked, table, run as HookEntry['run']);
     this.registry.entries = [...this.registry.entries, entry];
     return entry;
   }
 
   /** With none named, every hook is bypassed and every guard stays. */
   without(named: readonly unknown[]): Hooks {
-    if (!named.every((each) => each instanceof Entry))
+    if (!named.every((each) => each instanceof HookEntry))
       refuse('withoutHooks takes what before, after or guard returned.');
-    const isNamed = (entry: Entry) => (named.length > 0 ? named.includes(entry) : entry.moment !== 'guard');
+    const isNamed = (entry: HookEntry) => (named.length > 0 ? named.includes(entry) : entry.moment !== 'guard');
     return new Hooks(this.registry, (entry) => this.bypasses(entry) || isNamed(entry));
   }
 
@@ -61,7 +61,7 @@ export class Hooks {
     return this.on('before', table, ...actions).length + this.on('guard', table, ...actions).length > 0;
   }
 
-  on(moment: Moment, table: string, ...wanted: Action[]): Entry[] {
+  on(moment: Moment, table: string, ...wanted: Action[]): HookEntry[] {
     return this.registry.entries.filter(
       (entry) =>
         entry.moment === moment &&

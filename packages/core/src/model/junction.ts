@@ -1,12 +1,12 @@
 /** AND, OR and NOT. Constants fold, so a filter that holds for every row is always `TRUE` itself. */
 
 import type { Params } from '../pieces/bound.js';
-import { type Fragment, list, q } from '../pieces/piece.js';
+import { list, q, type SqlPart } from '../pieces/piece.js';
 import { BOOLEAN } from '../values/value-types.js';
 import { Expression } from './expression.js';
 import type { QueryWriter } from './query-writer.js';
 
-export const predicate = (body: Fragment, nullable: boolean): Expression =>
+export const predicate = (body: SqlPart, nullable: boolean): Expression =>
   new Expression(body, BOOLEAN, nullable, true);
 
 export const TRUE = /* @__PURE__ */ predicate('1 = 1', false);
@@ -16,13 +16,13 @@ export const FALSE = /* @__PURE__ */ predicate('1 = 0', false);
 const MAX_RUN = 50;
 
 /** A condition where it needs no parentheses of its own: as a whole clause, or a comparison between AND and OR. */
-export const bare = (condition: Expression): Fragment =>
+export const bare = (condition: Expression): SqlPart =>
   condition instanceof Junction ? condition.terms() : condition.loose ? condition.body : condition;
 
 /** A condition that may fold to a constant once its params are known. */
 export class Pending extends Expression {
   constructor(
-    body: Fragment,
+    body: SqlPart,
     nullable: boolean,
     readonly settle: (params: Params) => Expression,
   ) {
@@ -46,8 +46,8 @@ class Junction extends Expression {
   }
 
   /** A loop, since each `where` nests the earlier ones one level deeper. */
-  terms(): Fragment {
-    let terms: Fragment[] = [];
+  terms(): SqlPart {
+    let terms: SqlPart[] = [];
     const pending: Expression[] = [this];
     for (let part = pending.pop(); part; part = pending.pop()) {
       if (!(part instanceof Junction)) terms.push(bare(part));
@@ -95,6 +95,6 @@ export const filters = (condition: Expression | undefined): condition is Express
   !!condition && condition !== TRUE;
 
 /** A WHERE or HAVING clause, or nothing. */
-export function filterClause(keyword: string, condition: Expression | undefined): Fragment {
+export function filterClause(keyword: string, condition: Expression | undefined): SqlPart {
   return filters(condition) ? [keyword, bare(condition)] : '';
 }

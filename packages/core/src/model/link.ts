@@ -6,7 +6,7 @@ import { columnOf } from './catalog.js';
 import { ColumnRef, type Expression } from './expression.js';
 import { and, predicate } from './junction.js';
 import { follow, type Route } from './resolve.js';
-import { type Place, type Scope, Source, scopeOf } from './scope.js';
+import { type NameScope, type Place, Source, scopeOf } from './scope.js';
 import { type Join, type SelectState, stateOf } from './state.js';
 import { mustShareClock } from './time-zones.js';
 
@@ -14,13 +14,17 @@ export const refTo = (place: Place, column: string): ColumnRef =>
   new ColumnRef(place, columnOf(place.source.table, column));
 
 /** The extra condition that config gave a relation, if any. */
-export function extraCondition(scope: Scope, { where }: RelationDefinition, target: Source): Expression | undefined {
+export function extraCondition(
+  scope: NameScope,
+  { where }: RelationDefinition,
+  target: Source,
+): Expression | undefined {
   const filter = where && ((scope.action !== 'insert' && where[scope.action]) || where.select);
   return filter && scope.context.condition(scopeOf(scope, target), filter);
 }
 
 /** The condition that pairs the rows of `from` with those that a relation leads to. */
-export function link(scope: Scope, from: Place, relation: RelationDefinition, target: Source): Expression {
+export function link(scope: NameScope, from: Place, relation: RelationDefinition, target: Source): Expression {
   const { comparable } = scope.context.dialect;
   const pairs = relation.columns.map((name, i) => {
     const own = refTo(from, name);
@@ -34,7 +38,7 @@ export function link(scope: Scope, from: Place, relation: RelationDefinition, ta
 }
 
 /** A join for each hop. The last table is called `alias`. */
-export function joinsAlong(scope: Scope, { start, hops }: Route, kind: Join['kind'], alias?: string): Join[] {
+export function joinsAlong(scope: NameScope, { start, hops }: Route, kind: Join['kind'], alias?: string): Join[] {
   let from = start;
   return hops.map((hop, i) => {
     const name = (i === hops.length - 1 && alias) || hop.name;
@@ -46,7 +50,7 @@ export function joinsAlong(scope: Scope, { start, hops }: Route, kind: Join['kin
 }
 
 /** The rows at the end of a route, as a subquery of `scope`. Its bare names are those of the last table. */
-export function rowsAlong(scope: Scope, route: Route): SelectState {
+export function rowsAlong(scope: NameScope, route: Route): SelectState {
   const [first, ...rest] = joinsAlong(scope, route, 'inner') as [Join, ...Join[]];
   const inner = scopeOf(scope, (rest.at(-1) ?? first).source, scope);
   // The link to the outer row is the ON of the first table, which is written as part of WHERE and cannot be cleared.
@@ -54,7 +58,7 @@ export function rowsAlong(scope: Scope, route: Route): SelectState {
 }
 
 /** The same, but that the outer query joins the leading to-one hops, so that it shares them with other paths. */
-export function rowsBeyond(scope: Scope, { start, hops }: Route): SelectState {
+export function rowsBeyond(scope: NameScope, { start, hops }: Route): SelectState {
   const many = hops.findIndex((hop) => hop.many);
   const joined = Math.max(many, 0);
   return rowsAlong(scope, { start: follow(scope, start, hops.slice(0, joined)), hops: hops.slice(joined) });

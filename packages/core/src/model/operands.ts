@@ -4,18 +4,18 @@ import type { Role } from '../dialects/dialect.js';
 import { ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
 import { Param, Slot, Value } from '../pieces/bound.js';
-import { type Fragment, Piece } from '../pieces/piece.js';
+import { Piece, type SqlPart } from '../pieces/piece.js';
 import type { Kind, ValueType } from '../schema/definition.js';
 import type { Encode } from '../values/encode.js';
 import { typeOfValue, UNKNOWN } from '../values/value-types.js';
 import type { Context } from './context.js';
 import { ColumnRef, Expression, Subquery } from './expression.js';
-import { Sql } from './raw-sql.js';
+import { RawSql } from './raw-sql.js';
 import { columnAt, outputNamed, resolve } from './resolve.js';
-import type { Scope } from './scope.js';
+import type { NameScope } from './scope.js';
 
 /** Binds a value, a param or a slot as a type. */
-export function bindAs(context: Context, type: ValueType, value: unknown, role: Role, encode: Encode): Fragment {
+export function bindAs(context: Context, type: ValueType, value: unknown, role: Role, encode: Encode): SqlPart {
   const { bind } = context.dialect;
   if (value instanceof Param) return bind(type, value.bind(encode), role);
   if (value instanceof Slot) {
@@ -47,7 +47,7 @@ export class Literal extends Expression {
     return this.value instanceof Date ? rest : type;
   }
 
-  as(type: ValueType, role: Role, encode: Encode): Fragment {
+  as(type: ValueType, role: Role, encode: Encode): SqlPart {
     return this.value === null ? 'null' : bindAs(this.context, type, this.value, role, encode);
   }
 }
@@ -66,7 +66,7 @@ export const ofOperands = (operands: readonly unknown[], result: Expression): Ex
   result.type === UNKNOWN && operands.every(isAlwaysNull) ? new OfNulls(result, UNKNOWN, true) : result;
 
 /** An expression that is always NULL, as a type. PostgreSQL has taken any but a bare NULL for text by then. */
-export function nullAs({ dialect }: Context, given: Expression, type: ValueType): Fragment {
+export function nullAs({ dialect }: Context, given: Expression, type: ValueType): SqlPart {
   if (isNull(given)) return 'null';
   return type === UNKNOWN ? given : (dialect.typedNull?.(given, type) ?? given);
 }
@@ -76,18 +76,18 @@ export function asExpression(input: unknown): Expression | undefined {
   if (!(input instanceof Piece)) return undefined;
   if (input instanceof Expression) return input;
   if (input instanceof Subquery) return input.scalar();
-  return input instanceof Sql ? input.typed(UNKNOWN, true) : undefined;
+  return input instanceof RawSql ? input.typed(UNKNOWN, true) : undefined;
 }
 
 /** Where anything but an expression is a value. */
-export function valueOperand(scope: Scope, input: unknown): Expression {
+export function valueOperand(scope: NameScope, input: unknown): Expression {
   if (input instanceof Param)
     refuse('A param takes its type from a column. Compare it with one, or give it a codec in an sql piece.');
   return asExpression(input) ?? new Literal(scope.context, input);
 }
 
 /** Where a string is a reference. */
-export function operand(scope: Scope, input: unknown): Expression {
+export function operand(scope: NameScope, input: unknown): Expression {
   if (typeof input !== 'string') return valueOperand(scope, input);
   return outputNamed(scope, input) ?? columnAt(scope, resolve(scope, input));
 }

@@ -1,5 +1,5 @@
 import type { Chunk } from '../pieces/assembly.js';
-import type { Fragment } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
 import type { Writer } from '../pieces/writer.js';
 import type { Table } from './catalog.js';
 import type { Context } from './context.js';
@@ -14,5 +14,5 @@ export interface QueryWriter extends Writer {
   /** Writes an expression if it is a key of GROUP BY. */
   groupKey(expression: Expression): boolean;
   /** Writes aside with no checks of grouping. The user's own SQL may hold aggregates that cannot be seen. */
-  unchecked(part: Fragment): Chunk[];
+  unchecked(part: SqlPart): Chunk[];
 }

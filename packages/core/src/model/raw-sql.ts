@@ -11,7 +11,7 @@ import { Expression } from './expression.js';
 import type { QueryWriter } from './query-writer.js';
 
 /** The user's own SQL: text and other pieces, in order. */
-export class Sql extends Piece {
+export class RawSql extends Piece {
   constructor(private readonly parts: readonly (string | Piece)[]) {
     super();
   }
@@ -20,7 +20,8 @@ export class Sql extends Piece {
   write(out: Writer): void {
     const pending: (string | Piece)[] = [this];
     for (let part = pending.pop(); part !== undefined; part = pending.pop()) {
-      if (part instanceof Sql) for (let i = part.parts.length; i-- > 0; ) pending.push(part.parts[i] as string | Piece);
+      if (part instanceof RawSql)
+        for (let i = part.parts.length; i-- > 0; ) pending.push(part.parts[i] as string | Piece);
       else out.add(part);
     }
   }
@@ -79,9 +80,9 @@ export function toPiece(part: unknown): Piece {
   });
 }
 
-export function interleave(texts: readonly string[], values: readonly unknown[]): Sql {
+export function interleave(texts: readonly string[], values: readonly unknown[]): RawSql {
   if (texts.length !== values.length + 1) {
     refuse(`This SQL has ${texts.length - 1} placeholders and was given ${values.length} values.`);
   }
-  return new Sql(texts.flatMap((text, i) => (i < values.length ? [text, toPiece(values[i])] : [text])));
+  return new RawSql(texts.flatMap((text, i) => (i < values.length ? [text, toPiece(values[i])] : [text])));
 }

@@ -1,10 +1,10 @@
-/** Turns the text of a reference into a column. `reference.ts` does the same for the compiler. */
+/** Turns the text of a reference into a column. `typing/references.ts` does the same for the compiler. */
 
 import { refuse, shown, unknownName } from '../errors/refuse.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import type { Column, Table } from './catalog.js';
 import { ColumnRef, type Expression } from './expression.js';
-import { type Place, placeOf, rootOf, type Scope, Source } from './scope.js';
+import { type NameScope, type Place, placeOf, rootOf, Source } from './scope.js';
 
 /** MySQL joins at most 61 tables. */
 const MAX_HOPS = 30;
@@ -28,7 +28,7 @@ function addHop(hops: RelationDefinition[], relation: RelationDefinition): Relat
 }
 
 /** Follows relations while what is left is not `isEnd`. A name with a dot in it is tried whole before it is split. */
-function walk(scope: Scope, start: Place, path: string, isEnd: (table: Table, rest: string) => boolean) {
+function walk(scope: NameScope, start: Place, path: string, isEnd: (table: Table, rest: string) => boolean) {
   const hops: RelationDefinition[] = [];
   let { table } = start.source;
   let rest = path;
@@ -44,7 +44,7 @@ function walk(scope: Scope, start: Place, path: string, isEnd: (table: Table, re
 }
 
 /** The first segment is an alias if there is one, else a relation of the `from` table. */
-function startOf(scope: Scope, text: string): [start: Place, path: string] | undefined {
+function startOf(scope: NameScope, text: string): [start: Place, path: string] | undefined {
   const dot = text.indexOf('.');
   if (dot < 0) return undefined;
   const head = text.slice(0, dot);
@@ -55,7 +55,7 @@ function startOf(scope: Scope, text: string): [start: Place, path: string] | und
 }
 
 /** A reference's column, or a function that refuses it. */
-export function tryResolve(scope: Scope, text: string): Reach | (() => never) {
+export function tryResolve(scope: NameScope, text: string): Reach | (() => never) {
   const qualified = startOf(scope, text);
   if (qualified) {
     const [start, path] = qualified;
@@ -89,14 +89,14 @@ export function tryResolve(scope: Scope, text: string): Reach | (() => never) {
     ]);
 }
 
-export function resolve(scope: Scope, text: unknown): Reach {
+export function resolve(scope: NameScope, text: unknown): Reach {
   if (typeof text !== 'string') refuse(`A column is named by a string, not by ${shown(text)}.`);
   const outcome = tryResolve(scope, text);
   return typeof outcome === 'function' ? outcome() : outcome;
 }
 
 /** A path that ends in a relation, or a function that refuses it. */
-export function tryResolveRelation(scope: Scope, text: string): Route | (() => never) {
+export function tryResolveRelation(scope: NameScope, text: string): Route | (() => never) {
   const [start, path] = startOf(scope, text) ?? [rootOf(scope), text];
   const { hops, table, rest } = walk(scope, start, path, () => false);
   const last = table.relations.get(rest);
@@ -104,14 +104,14 @@ export function tryResolveRelation(scope: Scope, text: string): Route | (() => n
   return () => unknownName(`relation of ${table.name}`, rest, table.relations.keys());
 }
 
-export function resolveRelation(scope: Scope, text: unknown): Route {
+export function resolveRelation(scope: NameScope, text: unknown): Route {
   if (typeof text !== 'string') refuse(`A relation is named by a string, not by ${shown(text)}.`);
   const outcome = tryResolveRelation(scope, text);
   return typeof outcome === 'function' ? outcome() : outcome;
 }
 
 /** The place at the end of to-one hops. */
-export function follow(scope: Scope, start: Place, hops: readonly RelationDefinition[]): Place {
+export function follow(scope: NameScope, start: Place, hops: readonly RelationDefinition[]): Place {
   let { source, nullable } = start;
   for (const hop of hops) {
     source = new Source(scope.context.catalog.table(hop.table), hop.name, { parent: source, relation: hop });
@@ -120,12 +120,12 @@ export function follow(scope: Scope, start: Place, hops: readonly RelationDefini
   return { source, nullable, owner: start.owner };
 }
 
-export function outputNamed(scope: Scope, name: unknown): Expression | undefined {
+export function outputNamed(scope: NameScope, name: unknown): Expression | undefined {
   return scope.outputs?.find((output) => output.name === name)?.expression;
 }
 
 /** A reference to one value per row. */
-export function columnAt(scope: Scope, reach: Reach): ColumnRef {
+export function columnAt(scope: NameScope, reach: Reach): ColumnRef {
   const many = reach.hops.find((hop) => hop.many);
   if (many) refuse(`${shown(many.name)} leads to many rows. Use include, an aggregate such as count, or a filter.`);
   return new ColumnRef(follow(scope, reach.start, reach.hops), reach.column);

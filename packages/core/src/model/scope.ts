@@ -24,7 +24,7 @@ export class Source {
 }
 
 /**
- * Marks the references made in one callback. Queries of one shape share their sources, so when one stands inside
+ * Marks the references made in one callback. Cached queries share their sources, so when one stands inside
  * another, this tells which of the two a reference means.
  */
 export interface Owner {
@@ -40,7 +40,7 @@ export interface Place {
 }
 
 /** The names that a reference can use. */
-export interface Scope {
+export interface NameScope {
   readonly context: Context;
   /** By alias. */
   readonly places: ReadonlyMap<string, Place>;
@@ -50,7 +50,7 @@ export interface Scope {
   readonly action: Action;
   readonly ctes?: ReadonlyMap<string, Table> | undefined;
   /** The query around this one, whose tables are reached by alias. */
-  readonly outer?: Scope | undefined;
+  readonly outer?: NameScope | undefined;
   readonly owner?: Owner | undefined;
   /** Whether it is a level of an include, whose marks the query around it takes over. */
   readonly included?: boolean;
@@ -58,20 +58,20 @@ export interface Scope {
   readonly outputs?: readonly { readonly name: string; readonly expression: Expression }[] | undefined;
 }
 
-type Surroundings = Pick<Scope, 'context' | 'action' | 'ctes'>;
+export type Surroundings = Pick<NameScope, 'context' | 'action' | 'ctes'>;
 
 export function scopeOf(
   { context, action, ctes }: Surroundings,
   source: Source,
-  outer?: Scope,
+  outer?: NameScope,
   root = source.alias,
-): Scope {
+): NameScope {
   const places = new Map<string, Place>().set(root, { source, nullable: false });
   // Every field is there from the start: a spread that adds one is many times slower.
   return { context, action, ctes, places, root, outer, owner: undefined, included: false, outputs: undefined };
 }
 
-export function withPlace(scope: Scope, source: Source, nullable: boolean, othersNullable: boolean): Scope {
+export function withPlace(scope: NameScope, source: Source, nullable: boolean, othersNullable: boolean): NameScope {
   if (scope.places.has(source.alias)) {
     refuse(`Two tables are called ${shown(source.alias)}. Give one another name with "as".`);
   }
@@ -81,17 +81,17 @@ export function withPlace(scope: Scope, source: Source, nullable: boolean, other
 }
 
 /** The place of an alias, in this query or one around it. */
-export function placeOf(scope: Scope | undefined, alias: string): Place | undefined {
+export function placeOf(scope: NameScope | undefined, alias: string): Place | undefined {
   if (!scope) return undefined;
   const place = scope.places.get(alias);
   return place ? { source: place.source, nullable: place.nullable, owner: scope.owner } : placeOf(scope.outer, alias);
 }
 
 /** The scope for one callback. */
-export const marked = (scope: Scope): Scope => ({
+export const marked = (scope: NameScope): NameScope => ({
   ...scope,
   owner: { earlier: scope.owner },
-  outer: scope.included ? marked(scope.outer as Scope) : scope.outer,
+  outer: scope.included ? marked(scope.outer as NameScope) : scope.outer,
 });
 
-export const rootOf = (scope: Scope): Place => placeOf(scope, scope.root) as Place;
+export const rootOf = (scope: NameScope): Place => placeOf(scope, scope.root) as Place;

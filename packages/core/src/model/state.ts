@@ -4,8 +4,8 @@ import type { Lock } from '../dialects/dialect.js';
 import { refuse, shown } from '../errors/refuse.js';
 import type { Piece } from '../pieces/piece.js';
 import { NESTED } from '../values/value-types.js';
-import { ColumnRef, type Expression, type Output } from './expression.js';
-import { type Place, rootOf, type Scope, type Source } from './scope.js';
+import { ColumnRef, type Expression, type OutputColumn } from './expression.js';
+import { type NameScope, type Place, rootOf, type Source } from './scope.js';
 
 export type JoinKind = 'inner' | 'left' | 'right' | 'full' | 'cross';
 
@@ -21,7 +21,7 @@ export interface Join {
 }
 
 /** One key of an ORDER BY. */
-export interface Term {
+export interface SortKey {
   readonly expression: Expression;
   readonly descending: boolean;
   readonly nulls?: 'first' | 'last' | undefined;
@@ -31,16 +31,16 @@ export interface Term {
 export type Count = number | Piece;
 
 export interface SelectState {
-  readonly scope: Scope;
+  readonly scope: NameScope;
   /** The `from` table, then the joins. */
   readonly from: readonly [Join, ...Join[]];
   /** What was selected and included. See `outputsOf`. */
-  readonly outputs: readonly Output[];
+  readonly outputs: readonly OutputColumn[];
   readonly distinct: boolean;
   readonly where: Expression | undefined;
   readonly groups: readonly Expression[];
   readonly having: Expression | undefined;
-  readonly order: readonly Term[];
+  readonly order: readonly SortKey[];
   /** Whether the order is only checked, and not written. */
   readonly orderIsIdle?: boolean;
   readonly limit: Count | undefined;
@@ -50,7 +50,7 @@ export interface SelectState {
   readonly map: ((row: never) => unknown) | undefined;
 }
 
-export function stateOf(scope: Scope, source = rootOf(scope).source): SelectState {
+export function stateOf(scope: NameScope, source = rootOf(scope).source): SelectState {
   return {
     scope,
     from: [{ kind: 'cross', source }],
@@ -68,19 +68,19 @@ export function stateOf(scope: Scope, source = rootOf(scope).source): SelectStat
   };
 }
 
-export const outputOf = (name: string, expression: Expression): Output => ({
+export const outputOf = (name: string, expression: Expression): OutputColumn => ({
   name,
   expression,
   nullable: expression.nullable,
 });
 
-export function columnsAt(place: Place): Output[] {
+export function columnsAt(place: Place): OutputColumn[] {
   return Array.from(place.source.table.columns.values(), (column) =>
     outputOf(column.name, new ColumnRef(place, column)),
   );
 }
 
-export function distinctlyNamed(outputs: readonly Output[]): readonly Output[] {
+export function distinctlyNamed(outputs: readonly OutputColumn[]): readonly OutputColumn[] {
   const names = new Set<string>();
   for (const { name } of outputs) {
     if (names.has(name)) refuse(`Two outputs are called ${shown(name)}. Give one another name with "as".`);
@@ -89,10 +89,10 @@ export function distinctlyNamed(outputs: readonly Output[]): readonly Output[] {
   return outputs;
 }
 
-export const isInclude = ({ expression }: Output): boolean => expression.type === NESTED;
+export const isInclude = ({ expression }: OutputColumn): boolean => expression.type === NESTED;
 
 /** With nothing selected, the result is every column of the `from` table, and then the includes. */
-export function outputsOf({ outputs, scope }: SelectState): readonly Output[] {
+export function outputsOf({ outputs, scope }: SelectState): readonly OutputColumn[] {
   return outputs.every(isInclude) ? distinctlyNamed([...columnsAt(rootOf(scope)), ...outputs]) : outputs;
 }
 

@@ -10,10 +10,10 @@ import type { Context } from '../model/context.js';
 import type { RelationDefinition, TableDefinition } from '../schema/definition.js';
 import { isPlainObject } from '../values/json.js';
 
-type Allowed = ReadonlyMap<string, ReadonlySet<string>>;
+type AllowedColumns = ReadonlyMap<string, ReadonlySet<string>>;
 
 /** These errors are the program's, and still list no names, in case they reach its clients. */
-function allowedBy({ catalog }: Context, option: string, list: unknown): Allowed {
+function allowedBy({ catalog }: Context, option: string, list: unknown): AllowedColumns {
   if (!isPlainObject(list)) refuse(`The ${option} option takes an object of tables, such as { books: ['title'] }.`);
   const entries = Object.entries(list).map(([name, given]) => {
     const table =
@@ -31,7 +31,7 @@ function allowedBy({ catalog }: Context, option: string, list: unknown): Allowed
 }
 
 /** To follow a relation tells of the columns that it reads, so they must all be allowed. */
-function isOpen(allowed: Allowed, table: TableDefinition, relation: RelationDefinition): boolean {
+function isOpen(allowed: AllowedColumns, table: TableDefinition, relation: RelationDefinition): boolean {
   const [own, target] = [allowed.get(table.name), allowed.get(relation.table)];
   if (!own || !target) return false;
   const readsAllowed = (key: string) =>

@@ -5,7 +5,7 @@ import type { Expression } from '../model/expression.js';
 import { splitAlias } from '../model/resolve.js';
 import { isPlainObject } from '../values/json.js';
 import { revived } from './json-values.js';
-import { checkedName, type Expressions, expressionOf, Names, type Term } from './names.js';
+import { type CheckedTerm, checkedName, type Expressions, expressionOf, NameChecker } from './names.js';
 import type { Part } from './part.js';
 import type { Reading } from './reading.js';
 
@@ -15,18 +15,18 @@ const joinMethods = { inner: 'join', left: 'leftJoin', right: 'rightJoin', full:
 type JoinKind = keyof typeof joinMethods;
 
 export class Clauses {
-  readonly names: Names;
-  private readonly outputs = new Map<string, Term>();
+  readonly names: NameChecker;
+  private readonly outputs = new Map<string, CheckedTerm>();
 
   constructor(
     private readonly reading: Reading,
     from: Part,
   ) {
-    this.names = new Names(reading.whole, reading.visible, reading.limits, from);
+    this.names = new NameChecker(reading.whole, reading.visible, reading.limits, from);
   }
 
   /** After WHERE, a term may be an aggregate, and the names of outputs come before those of columns. */
-  private term(part: Part, text: string, seesGroups: boolean): Term {
+  private term(part: Part, text: string, seesGroups: boolean): CheckedTerm {
     this.names.spendTerm(part);
     const output = seesGroups && this.outputs.get(text);
     if (output) return { reference: text, type: output.type };
@@ -101,7 +101,7 @@ export class Clauses {
     }, builder);
   }
 
-  private selected(part: Part): [name: string, term: Term][] {
+  private selected(part: Part): [name: string, term: CheckedTerm][] {
     const { names } = this;
     const text = part.text('a column, a path or an aggregate');
     const isColumn = names.isColumn(text);

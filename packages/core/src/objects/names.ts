@@ -15,7 +15,7 @@ import {
   tryResolve,
   tryResolveRelation,
 } from '../model/resolve.js';
-import { placeOf, rootOf, type Scope, Source, scopeOf, withPlace } from '../model/scope.js';
+import { type NameScope, placeOf, rootOf, Source, scopeOf, withPlace } from '../model/scope.js';
 import type { ValueType } from '../schema/definition.js';
 import type { Limits } from './limits.js';
 import type { Part } from './part.js';
@@ -32,7 +32,7 @@ export interface Expressions extends Record<Aggregate, (input: string, options: 
 }
 
 /** A column, an output or an aggregate. */
-export interface Term {
+export interface CheckedTerm {
   /** Its reference, or that of what is aggregated. */
   readonly reference: string;
   /** What it is called when it is selected. An aggregate has no name. */
@@ -42,7 +42,7 @@ export interface Term {
   readonly aggregate?: { readonly name: Aggregate; readonly distinct: boolean; readonly ofGroup: boolean };
 }
 
-export const expressionOf = (e: Expressions, { reference, aggregate }: Term): Expression =>
+export const expressionOf = (e: Expressions, { reference, aggregate }: CheckedTerm): Expression =>
   aggregate ? e[aggregate.name](reference, { distinct: aggregate.distinct }) : e.ref(reference);
 
 /** With its alias in front, a path cannot be taken for, or clash with, a hidden column of another table. */
@@ -54,8 +54,8 @@ export function checkedName(part: Part, name: string): string {
   return part.refuse(`cannot use the name ${shown(name)}. Give up to 60 letters, digits and underscores`);
 }
 
-export class Names {
-  private scope: Scope;
+export class NameChecker {
+  private scope: NameScope;
   /** The `from` table, as a builder takes it. */
   readonly from: string;
   private terms = 0;
@@ -139,7 +139,7 @@ export class Names {
     return typeof tryResolve(this.scope, text) === 'object';
   }
 
-  column(part: Part, text: string): Term & { readonly reach: Reach } {
+  column(part: Part, text: string): CheckedTerm & { readonly reach: Reach } {
     const reach = part.attempt(() => resolve(this.scope, text));
     this.spendPath(part, reach);
     const { name, type } = reach.column;
@@ -147,7 +147,7 @@ export class Names {
   }
 
   /** A column, or `aggregate(reference)`. */
-  term(part: Part, text: string): Term {
+  term(part: Part, text: string): CheckedTerm {
     const call = /^(count|sum|avg|min|max)\((distinct )?(.+)\)$/s.exec(text);
     if (!call || part.attempt(() => this.isColumn(text))) return this.column(part, text);
     const [name, distinct, input] = [call[1] as Aggregate, !!call[2], call[3] as string];
@@ -164,7 +164,7 @@ export class Names {
   }
 
   /** The columns of an alias or a path, or with neither those of the `from` table. */
-  everyColumn(part: Part, path = this.scope.root): Term[] {
+  everyColumn(part: Part, path = this.scope.root): CheckedTerm[] {
     const start = placeOf(this.scope, path);
     const route = start ? { start, hops: [] } : part.attempt(() => resolveRelation(this.scope, path));
     this.spendPath(part, route);

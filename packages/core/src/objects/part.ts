@@ -1,6 +1,6 @@
 import { QueryBuildError, ValueError } from '../errors/errors.js';
 import { isPlainObject } from '../values/json.js';
-import { InputError, Problem } from '../values/standard-schema.js';
+import { InputError, OwnIssue } from '../values/standard-schema.js';
 
 /** A value inside a query object, which knows its place, so that every refusal can name it. */
 export class Part {
@@ -20,7 +20,7 @@ export class Part {
 
   /** `problem` is worded to follow the name of the place. */
   refuse(problem: string): never {
-    throw new InputError('The query object', [new Problem(problem, this.path)]);
+    throw new InputError('The query object', [new OwnIssue(problem, this.path)]);
   }
 
   /** Lays what a builder refuses at this place. */

@@ -2,7 +2,7 @@
 
 import { columnOf, type StoredTable } from '../model/catalog.js';
 import { problemWith } from '../values/accept.js';
-import type { Row } from '../values/row-decoder.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { revived } from './json-values.js';
 import type { Part } from './part.js';
 import type { Reading } from './reading.js';
@@ -18,7 +18,7 @@ export function targetOf({ whole, visible, writable }: Reading, part: Part, name
 }
 
 /** A key is a column and never a path, which would write to another table. */
-function rowOf({ whole }: Reading, table: StoredTable, row: Part, action: 'insert' | 'update'): Row {
+function rowOf({ whole }: Reading, table: StoredTable, row: Part, action: 'insert' | 'update'): PlainRow {
   // A guard may convert a value that its column would refuse, and reports its own problems.
   const isGuarded = whole.hooks.on('guard', table.name, action).length > 0;
   const entries = row.entries('columns and their values').map((part) => {
@@ -32,12 +32,12 @@ function rowOf({ whole }: Reading, table: StoredTable, row: Part, action: 'inser
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
-export function changesOf(reading: Reading, table: StoredTable, values: Part): Row {
+export function changesOf(reading: Reading, table: StoredTable, values: Part): PlainRow {
   const row = rowOf(reading, table, values, 'update');
   return Object.keys(row).length > 0 ? row : values.refuse('takes at least one column to set');
 }
 
-export function rowsOf(reading: Reading, table: StoredTable, values: Part): Row[] {
+export function rowsOf(reading: Reading, table: StoredTable, values: Part): PlainRow[] {
   const { whole, limits } = reading;
   const parts = Array.isArray(values.value) ? values.items('rows') : [values];
   if (parts.length > limits.rows) values.refuse(`takes at most ${limits.rows} rows. Send fewer at a time`);

@@ -38,7 +38,7 @@ export class LateValue extends Bound {
   }
 }
 
-/** The place of a value that the builder holds, so that queries of one shape can share clauses and text. */
+/** The place of a value that the builder holds, so that queries that differ only in their values can share clauses and text. */
 export class Slot extends Bound {
   /** Set by the clause that the slot lands in. */
   encode: Encode | undefined;

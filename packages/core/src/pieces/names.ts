@@ -8,7 +8,7 @@ const portable = /^(?=.{1,20}$|[ -~]{1,56}$)(?! |__)[^\p{C}\u{10000}-\u{10ffff}?
  * Hands out aliases for the SQL. Rows are read by position, so a name that an engine would refuse, cut, or confuse
  * with one that differs only in case can be replaced.
  */
-export class Names {
+export class Aliases {
   private readonly uses = new Map<string, number>();
 
   constructor(private readonly fallback: string) {}

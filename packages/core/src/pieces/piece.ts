@@ -6,18 +6,18 @@ export abstract class Piece {
   abstract write(out: Writer): void;
 }
 
-/** What sqlgen's own code composes. A string here is SQL, so a user's text never becomes a fragment unquoted. */
-export type Fragment = string | Piece | readonly Fragment[];
+/** What sqlgen's own code composes. A string here is SQL, so a user's text never becomes a part unquoted. */
+export type SqlPart = string | Piece | readonly SqlPart[];
 
-/** The tag for sqlgen's own SQL. Unlike the public `sql`, it takes fragments and no values. */
-export function q(strings: readonly string[], ...parts: Fragment[]): Fragment[] {
-  const joined: Fragment[] = [strings[0] as string];
-  for (let i = 0; i < parts.length; i++) joined.push(parts[i] as Fragment, strings[i + 1] as string);
+/** The tag for sqlgen's own SQL. Unlike the public `sql`, it takes parts and no values. */
+export function q(strings: readonly string[], ...parts: SqlPart[]): SqlPart[] {
+  const joined: SqlPart[] = [strings[0] as string];
+  for (let i = 0; i < parts.length; i++) joined.push(parts[i] as SqlPart, strings[i + 1] as string);
   return joined;
 }
 
-export function list(items: readonly Fragment[], separator: Fragment = ', '): Fragment[] {
-  const joined: Fragment[] = [];
+export function list(items: readonly SqlPart[], separator: SqlPart = ', '): SqlPart[] {
+  const joined: SqlPart[] = [];
   for (const item of items) {
     if (joined.length > 0) joined.push(separator);
     joined.push(item);
@@ -25,7 +25,7 @@ export function list(items: readonly Fragment[], separator: Fragment = ', '): Fr
   return joined;
 }
 
-export const call = (name: string, ...args: Fragment[]): Fragment => [name, '(', list(args), ')'];
+export const call = (name: string, ...args: SqlPart[]): SqlPart => [name, '(', list(args), ')'];
 
 /** A piece whose text depends on where it is written: on the dialect, the aliases in use or the hooks. */
 export class Deferred<Out extends Writer> extends Piece {

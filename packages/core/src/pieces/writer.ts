@@ -1,8 +1,8 @@
 import { QueryBuildError } from '../errors/errors.js';
 import type { Chunk } from './assembly.js';
 import type { Params } from './bound.js';
-import { Names } from './names.js';
-import type { Fragment, Piece } from './piece.js';
+import { Aliases } from './names.js';
+import type { Piece, SqlPart } from './piece.js';
 
 /** How deep expressions and subqueries may nest. Engines overflow their own stacks not far beyond. */
 export const MAX_DEPTH = 400;
@@ -15,7 +15,7 @@ export class Writer {
   chunks: Chunk[] = [];
   /** The values of the subquery being written. Those of the statement itself stay slots. */
   args: readonly unknown[] | undefined;
-  readonly aliases = new Names('t');
+  readonly aliases = new Aliases('t');
   /** Whether the text holds for later runs. It does not once a hook or a list param has had a say. */
   reusable = true;
   private depth = 0;
@@ -23,27 +23,27 @@ export class Writer {
 
   constructor(readonly params?: Params) {}
 
-  add(fragment: Fragment): void {
+  add(part: SqlPart): void {
     if (++this.parts > MAX_PARTS) {
       throw new QueryBuildError('This statement is too large. Name what it repeats in a derived table, or split it.');
     }
-    if (typeof fragment === 'string') this.chunks.push(fragment);
-    else if (Array.isArray(fragment)) for (let i = 0; i < fragment.length; i++) this.add(fragment[i]);
+    if (typeof part === 'string') this.chunks.push(part);
+    else if (Array.isArray(part)) for (let i = 0; i < part.length; i++) this.add(part[i]);
     else {
       if (++this.depth > MAX_DEPTH) {
         throw new QueryBuildError(`This query nests more than ${MAX_DEPTH} levels deep. Flatten it.`);
       }
-      (fragment as Piece).write(this);
+      (part as Piece).write(this);
       this.depth--;
     }
   }
 
   /** Writes aside, for a clause that must be written before one that stands ahead of it. */
-  capture(fragment: Fragment): Chunk[] {
+  capture(part: SqlPart): Chunk[] {
     const { chunks } = this;
     const captured: Chunk[] = [];
     this.chunks = captured;
-    this.add(fragment);
+    this.add(part);
     this.chunks = chunks;
     return captured;
   }

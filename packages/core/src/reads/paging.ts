@@ -5,12 +5,12 @@ import { nullsComeFirst } from '../compile/write-order.js';
 import { refuse, wholeNumber } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
 import { compare } from '../language/compare.js';
-import { ColumnRef, Expression, isSame, NumberedRef, type Output } from '../model/expression.js';
+import { ColumnRef, Expression, isSame, NumberedRef, type OutputColumn } from '../model/expression.js';
 import { and, FALSE, or } from '../model/junction.js';
 import { Literal, sortable } from '../model/operands.js';
-import { isSliced, outputsOf, type SelectState, type Term } from '../model/state.js';
+import { isSliced, outputsOf, type SelectState, type SortKey } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
-import type { Row } from '../values/row-decoder.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { exactly, INT, TEXT, UNKNOWN } from '../values/value-types.js';
 import { markOf, readCursor, writeCursor } from './cursor.js';
 import { unshared } from './query-cache.js';
@@ -20,7 +20,7 @@ const withState = (query: Readable, state: SelectState): Readable => ({
   session: query.session,
   args: query.args,
   state,
-  shape: unshared(state),
+  node: unshared(state),
 });
 
 function sizeOf({ state }: Readable, size: unknown): number {
@@ -73,7 +73,7 @@ function rowKeys(state: SelectState): readonly Expression[] | undefined {
 }
 
 /** The added keys run the way of the last one, so that an index can serve them all. */
-function totalOrder({ order }: SelectState, keys: readonly Expression[]): Term[] {
+function totalOrder({ order }: SelectState, keys: readonly Expression[]): SortKey[] {
   const descending = order.at(-1)?.descending ?? false;
   const added = keys.filter(
     (key) => key.type.kind !== 'json' && !order.some(({ expression }) => isSame(expression, key)),
@@ -90,7 +90,7 @@ interface Keyed {
 }
 
 /** A filter would change what a window sees, so it goes around the query. */
-function beyondWindows({ args }: Readable, { state, keys }: Keyed, hidden: readonly Output[]): Keyed {
+function beyondWindows({ args }: Readable, { state, keys }: Keyed, hidden: readonly OutputColumn[]): Keyed {
   const outer = new Query({ ...state, outputs: [...state.outputs, ...hidden], order: [] }, args).wrapped();
   const columns = outer.outputs.slice(-keys.length).map(({ expression }) => expression);
   const order = state.order.map((term, i) => ({ ...term, expression: columns[i] as Expression }));
@@ -165,7 +165,7 @@ export async function cursorPage(
   let count = 0;
   let last: unknown[] = [];
   // The row after the page only tells that there is another.
-  const map = (row: Row) => {
+  const map = (row: PlainRow) => {
     if (++count > size) return undefined;
     if (count === size) last = hidden.map(({ name }) => row[name]);
     const visible = Object.fromEntries(outputs.map(({ name }) => [name, row[name]]));

@@ -2,16 +2,20 @@ import type { SqlOptions } from '../compile/plan.js';
 import type { RunOptions } from '../execution/executor.js';
 import type { Params } from '../pieces/bound.js';
 import { cursorPage, page } from './paging.js';
+import type { Ending } from './read-plan.js';
 import { type Readable, read, stream, toSql } from './reader.js';
 
 /** The endings again, each taking the params first. The text is written at the first run, and kept with the query. */
-export function prepared(query: Readable): unknown {
-  const endings = (['all', 'first', 'one', 'value', 'count', 'exists', 'explain'] as const).map((ending) => [
-    ending,
-    (params?: Params, options?: RunOptions) => read(query, ending, params, options),
-  ]);
+export function prepared(query: Readable) {
+  const ending = (name: Ending) => (params?: Params, options?: RunOptions) => read(query, name, params, options);
   return {
-    ...Object.fromEntries(endings),
+    all: ending('all'),
+    first: ending('first'),
+    one: ending('one'),
+    value: ending('value'),
+    count: ending('count'),
+    exists: ending('exists'),
+    explain: ending('explain'),
     stream: (params?: Params, options?: RunOptions) => stream(query, params, options),
     toSql: (params?: Params, options?: SqlOptions) => toSql(query, params, options),
     page: (params: Params, options: never) => page(query, params, options),

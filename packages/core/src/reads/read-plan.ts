@@ -8,7 +8,7 @@ import { selectSql } from '../compile/write-select.js';
 import { refuse } from '../errors/refuse.js';
 import { asSet, isInclude, isRowForRow, isSliced, outputsOf, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
-import { type Fragment, q } from '../pieces/piece.js';
+import { q, type SqlPart } from '../pieces/piece.js';
 import { BOOLEAN, INT } from '../values/value-types.js';
 
 /** `inner` is a read that a write makes for itself. */
@@ -22,7 +22,7 @@ export class ReadPlan extends Plan {
     { scope, from }: SelectState,
     params: Params | undefined,
     ending: Ending,
-    sql: Fragment,
+    sql: SqlPart,
     /** Put off, since `toSql` needs none. */
     private readonly makeDecoder: () => DecodeRow,
   ) {
@@ -43,7 +43,7 @@ function atMost(state: SelectState, count: number): SelectState {
 }
 
 /** A query whose rows are only to be counted, as a derived table with the given select list. */
-function overRows(state: SelectState, list: string, limit: string): Fragment {
+function overRows(state: SelectState, list: string, limit: string): SqlPart {
   if (isRowForRow(state) && !isSliced(state) && !state.lock)
     return [selectSql({ ...state, order: [] }, { list }), limit];
   const outputs = state.distinct ? state.outputs : state.outputs.filter((output) => !isInclude(output));

@@ -5,7 +5,7 @@ import { DatabaseError } from '../errors/errors.js';
 import type { RunOptions, Statement } from '../execution/executor.js';
 import type { SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
-import type { Shape } from './query-cache.js';
+import type { CacheNode } from './query-cache.js';
 import { type Ending, planRead, type ReadPlan } from './read-plan.js';
 import type { Session } from './session.js';
 import { afterHooks } from './session.js';
@@ -13,17 +13,17 @@ import { afterHooks } from './session.js';
 /** A query that is ready to run. */
 export interface Readable {
   readonly session: Session;
-  readonly shape: Shape;
+  readonly node: CacheNode;
   readonly state: SelectState;
   readonly args: readonly unknown[];
 }
 
-export function planOf({ shape, state }: Readable, ending: Ending, params: Params | undefined): ReadPlan {
-  const known = shape.plans?.[ending];
+export function planOf({ node, state }: Readable, ending: Ending, params: Params | undefined): ReadPlan {
+  const known = node.plans?.[ending];
   if (known?.version === state.scope.context.hooks.version && known) return known;
   const plan = planRead(state, ending, params);
-  shape.plans ??= {};
-  if (plan.version) shape.plans[ending] = plan;
+  node.plans ??= {};
+  if (plan.version) node.plans[ending] = plan;
   return plan;
 }
 

@@ -1,4 +1,4 @@
-/** The SELECT builder at run time. `select.ts` describes it for the compiler. */
+/** The SELECT builder at run time. `typing/select.ts` describes it for the compiler. */
 
 import type { SqlOptions } from '../compile/plan.js';
 import { Query } from '../compile/query.js';
@@ -17,7 +17,7 @@ import type { Encode } from '../values/encode.js';
 import { isPlainObject } from '../values/json.js';
 import { cursorPage, page } from './paging.js';
 import { prepared } from './prepared.js';
-import { isKey, type Shape, unshared } from './query-cache.js';
+import { type CacheNode, isKey, unshared } from './query-cache.js';
 import { read, stream, toSql } from './reader.js';
 import type { Session } from './session.js';
 
@@ -34,10 +34,10 @@ const fitsSlot = (value: unknown) =>
     ? !(value instanceof Piece || value instanceof Param || Array.isArray(value))
     : typeof value !== 'function';
 
-function descend(start: Shape | undefined, keys: readonly unknown[]): Shape | undefined {
-  let shape = start;
-  for (let i = 0; shape && i < keys.length; i++) shape = shape.next?.get(keys[i]);
-  return shape?.state ? shape : undefined;
+function descend(start: CacheNode | undefined, keys: readonly unknown[]): CacheNode | undefined {
+  let node = start;
+  for (let i = 0; node && i < keys.length; i++) node = node.next?.get(keys[i]);
+  return node?.state ? node : undefined;
 }
 
 /** Takes an optional step. `0` and `''` count as given. */
@@ -52,22 +52,22 @@ export function when<Builder>(
 }
 
 export function selectFrom(session: Session, tables: readonly unknown[]): SelectBuilder {
-  const { context, shapes } = session;
-  let shape = descend(shapes.root, tables);
-  if (!shape) {
+  const { context, cache } = session;
+  let node = descend(cache.root, tables);
+  if (!node) {
     const state = from({ context, action: 'select' }, tables);
-    shape = tables.every(isKey) ? shapes.add(shapes.root, tables, state) : unshared(state);
+    node = tables.every(isKey) ? cache.add(cache.root, tables, state) : unshared(state);
   }
-  return new SelectBuilder(session, shape, NO_ARGS);
+  return new SelectBuilder(session, node, NO_ARGS);
 }
 
 export class SelectBuilder extends Query {
   constructor(
     readonly session: Session,
-    readonly shape: Shape,
+    readonly node: CacheNode,
     args: readonly unknown[],
   ) {
-    super(shape.state as SelectState, args);
+    super(node.state as SelectState, args);
   }
 
   private with(state: SelectState, args = this.args): SelectBuilder {
@@ -81,13 +81,13 @@ export class SelectBuilder extends Query {
 
   /** `name` picks the step's edge. */
   private step<Variant>(name: number, apply: Step<Variant>, variant: Variant, args: readonly unknown[]): SelectBuilder {
-    const { shape, session } = this;
-    const known = descend(shape.next?.get(edges[name]), args);
+    const { node, session } = this;
+    const known = descend(node.next?.get(edges[name]), args);
     if (known) return new SelectBuilder(session, known, this.args);
     if (!args.every(isKey)) return this.with(apply(this.marked, variant, ...(args as never[])));
     const state = apply(this.state, variant, ...(args as never[]));
-    return shape.era
-      ? new SelectBuilder(session, session.shapes.add(shape, [edges[name], ...args], state), this.args)
+    return node.generation
+      ? new SelectBuilder(session, session.cache.add(node, [edges[name], ...args], state), this.args)
       : this.with(state);
   }
 
@@ -98,20 +98,20 @@ export class SelectBuilder extends Query {
     values: readonly unknown[],
     apply: (state: SelectState, values: readonly unknown[]) => SelectState,
   ) {
-    const { shape, args } = this;
+    const { node, args } = this;
     let keys = names;
     // NULL is written in another way, and so is a fraction beside an integer column.
     for (let i = 0; i < values.length; i++) {
       if (values[i] === null) keys = [...keys, -1 - i];
       else if (isFraction(values[i])) keys = [...keys, i];
     }
-    let next = descend(shape.next?.get(edges[name]), keys);
+    let next = descend(node.next?.get(edges[name]), keys);
     if (!next) {
-      if (!shape.era || !keys.every(isKey)) return this.with(apply(this.state, values));
+      if (!node.generation || !keys.every(isKey)) return this.with(apply(this.state, values));
       const slots = values.map((value, i) => (value === null ? null : new Slot(args.length + i, isFraction(value))));
       const state = apply(this.state, slots);
-      next = this.session.shapes.add(
-        shape,
+      next = this.session.cache.add(
+        node,
         [edges[name], ...keys],
         state,
         slots.map((slot) => (slot ? (slot.encode as Encode) : () => null)),
@@ -207,7 +207,7 @@ export class SelectBuilder extends Query {
     const { session, state, args } = this;
     const level = buildLevel(this.step(19, openLevel, 0, [item]), item, build);
     const values = level.args.length > args.length ? args.concat(level.args.slice(args.length)) : args;
-    return new SelectBuilder(session, level.shape, values).step(21, closeLevel, [state, item] as const, NO_ARGS);
+    return new SelectBuilder(session, level.node, values).step(21, closeLevel, [state, item] as const, NO_ARGS);
   }
   when(value: unknown, step: never) {
     return when(this, value, step);

@@ -1,14 +1,14 @@
 import type { Executor } from '../execution/executor.js';
 import type { Context } from '../model/context.js';
 import type { Hooks } from '../model/hooks.js';
-import type { Shapes } from './query-cache.js';
+import type { QueryCache } from './query-cache.js';
 
 /** A context, and where its statements go. */
 export interface Session {
   readonly context: Context;
   readonly executor: Executor;
   /** Its plans hold under the hooks of `context`. */
-  readonly shapes: Shapes;
+  readonly cache: QueryCache;
 }
 
 /** Runs the after hooks. Their queries join the statement's transaction, also one from `begin`. */

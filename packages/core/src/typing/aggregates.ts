@@ -1,4 +1,4 @@
-/** The compiler's side of `aggregates.ts`. */
+/** The compiler's side of `language/aggregates.ts`. */
 
 import type { Kind } from '../schema/definition.js';
 import type { TableShape } from '../schema/shape.js';
@@ -56,12 +56,12 @@ export type Summary<Name, H> = Name extends 'count'
           ? Found<number, 'float', never>
           : Found<Computed<ValueIn<H>>, KindIn<H>, never>;
 
-type Star = Found<number, 'int', 'rows'>;
+type AllRows = Found<number, 'int', 'rows'>;
 
 /** What an aggregate is given. Only `count` takes `*`, and a to-many relation with no column. */
-type Input<X extends AnyScope, Name, A> = A extends string
+type AggregateInput<X extends AnyScope, Name, A> = A extends string
   ? [Name, A] extends ['count', '*']
-    ? Star
+    ? AllRows
     : Resolve<X, A> extends infer H
       ? [Name, H] extends ['count', { is: 'miss' }]
         ? ResolveRelation<X, A> extends { is: 'route'; many: infer IsMany; table: infer T; uses: infer Uses }
@@ -83,7 +83,10 @@ type OwnUses<In, Uses> =
         ? Problem<'An aggregate takes only columns of an outer query'>
         : never);
 
-type Result<X extends AnyScope, Name, H, Null, More> = H extends { is: 'many'; alias: infer Alias extends string }
+type AggregateResult<X extends AnyScope, Name, H, Null, More> = H extends {
+  is: 'many';
+  alias: infer Alias extends string;
+}
   ? Found<
       ValueIn<Summary<Name, H>> | (Name extends 'count' ? never : null),
       KindIn<Summary<Name, H>>,
@@ -95,7 +98,7 @@ type Result<X extends AnyScope, Name, H, Null, More> = H extends { is: 'many'; a
       OwnUses<X['in'], UsesIn<H> | More>
     >;
 
-type Fault<Name extends keyof KindsFor, A, H> = H extends { is: 'miss' }
+type AggregateFault<Name extends keyof KindsFor, A, H> = H extends { is: 'miss' }
   ? HintOf<H, A>
   : H extends { kind: KindsFor[Name] | 'unknown' } & Resolved
     ? [Extract<H['uses'], { is: 'aggregate' | 'window' }>] extends [never]
@@ -108,15 +111,15 @@ type FromText<
   Name extends AggregateName,
   Ref,
   Open extends string,
-  F = Fault<Name, Ref, Input<X, Name, Ref>>,
+  F = AggregateFault<Name, Ref, AggregateInput<X, Name, Ref>>,
 > = [F] extends [never]
   ? Open extends `${string}distinct `
     ? Ref extends '*'
       ? Miss<Refused<'count(distinct *) is no SQL: name a column'>>
-      : Input<X, Name, Ref> extends { kind: 'json' }
+      : AggregateInput<X, Name, Ref> extends { kind: 'json' }
         ? Miss<Refused<'JSON cannot be distinct'>>
-        : Result<X, Name, Input<X, Name, Ref>, never, never>
-    : Result<X, Name, Input<X, Name, Ref>, never, never>
+        : AggregateResult<X, Name, AggregateInput<X, Name, Ref>, never, never>
+    : AggregateResult<X, Name, AggregateInput<X, Name, Ref>, never, never>
   : Miss<F extends string ? `${Open}${F})` : F>;
 
 /** An operand, which as a string may also be `aggregate(reference)`. */
@@ -130,7 +133,11 @@ export type Term<X extends AnyScope, A> = A extends `${infer Name extends Aggreg
 
 type AggregateArg<X extends AnyScope, Name extends keyof KindsFor, A> = Checked<
   A,
-  { is: [Fault<Name, A, Input<X, Name, A>>] extends [never] ? A : Fault<Name, A, Input<X, Name, A>> }
+  {
+    is: [AggregateFault<Name, A, AggregateInput<X, Name, A>>] extends [never]
+      ? A
+      : AggregateFault<Name, A, AggregateInput<X, Name, A>>;
+  }
 >;
 
 /** The options of an aggregate over a to-many path name the columns of the table that the path ends in. */
@@ -145,12 +152,12 @@ type ScopeFor<X extends AnyScope, H> = H extends {
 type AsExpr<H> = Expr<ValueIn<H>, KindIn<H>, UsesIn<H>>;
 
 type Aggregated<X extends AnyScope, Name, A, C, More = never> = AsExpr<
-  Result<
+  AggregateResult<
     X,
     Name,
-    Input<X, Name, A>,
+    AggregateInput<X, Name, A>,
     unknown extends C ? never : null,
-    ConditionUses<ScopeFor<X, Input<X, Name, A>>, C> | More
+    ConditionUses<ScopeFor<X, AggregateInput<X, Name, A>>, C> | More
   >
 >;
 
@@ -158,9 +165,9 @@ export type Aggregate<X extends AnyScope, Name extends AggregateName> = <const A
   value: AggregateArg<X, Name, A>,
   options?: {
     /** Takes each value once. */
-    readonly distinct?: Input<X, Name, A> extends { kind: 'json' } ? false : A extends '*' ? false : boolean;
+    readonly distinct?: AggregateInput<X, Name, A> extends { kind: 'json' } ? false : A extends '*' ? false : boolean;
     /** Takes only the rows that pass. */
-    readonly filter?: ConditionArg<ScopeFor<X, Input<X, Name, A>>, C, 'an aggregate'>;
+    readonly filter?: ConditionArg<ScopeFor<X, AggregateInput<X, Name, A>>, C, 'an aggregate'>;
   },
 ) => Aggregated<X, Name, A, C>;
 
@@ -195,9 +202,9 @@ export interface Aggregates<in out X extends AnyScope> {
     value: AggregateArg<X, 'stringAgg', A>,
     options?: {
       readonly separator?: string;
-      readonly orderBy?: Arg<ScopeFor<X, Input<X, 'stringAgg', A>>, By, Sortable>;
+      readonly orderBy?: Arg<ScopeFor<X, AggregateInput<X, 'stringAgg', A>>, By, Sortable>;
       readonly direction?: 'asc' | 'desc';
-      readonly filter?: ConditionArg<ScopeFor<X, Input<X, 'stringAgg', A>>, C, 'an aggregate'>;
+      readonly filter?: ConditionArg<ScopeFor<X, AggregateInput<X, 'stringAgg', A>>, C, 'an aggregate'>;
     },
-  ): Aggregated<X, 'stringAgg', A, C, UsesIn<Operand<ScopeFor<X, Input<X, 'stringAgg', A>>, By>>>;
+  ): Aggregated<X, 'stringAgg', A, C, UsesIn<Operand<ScopeFor<X, AggregateInput<X, 'stringAgg', A>>, By>>>;
 }

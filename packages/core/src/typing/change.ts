@@ -6,14 +6,14 @@ import type { Term } from './aggregates.js';
 import type { Checked } from './checked.js';
 import type { CountArg, CountNotes, KeyArg, ResultOf, SortNotes } from './clauses.js';
 import type { ComparisonUses, ConditionArg, ConditionUses, Left, Operator, RightOrCallback } from './conditions.js';
-import type { CompiledSql, Named, ParamsArg } from './endings.js';
+import type { CompiledSql, NamedValues, ParamsArg } from './endings.js';
 import type { Add, Needs, Noted, Notes, Unless, WhyOf } from './expr.js';
 import type { JoinedRelationArg, SideArg, SourceAlong, SourceOf, TableArg, With } from './joins.js';
 import type { Lacks } from './lacks.js';
 import type { AnyScope, RelationArg, RouteOf } from './references.js';
 import type { Refused } from './refused.js';
 import type { ColumnInput } from './rows.js';
-import type { PreparedWrite, Ready, ReturnedArg, ReturnedRow, Returning, WriteResult } from './write-endings.js';
+import type { PreparedWrite, ReturnedArg, ReturnedRow, Returning, WriteReady, WriteResult } from './write-endings.js';
 import type { ChangesCheck, Hints, RefusedRow, RowCheck, RowUses, TargetOf, UniqueKeyArg } from './write-values.js';
 
 /** What a write still lacks. Unlike its notes, this counts in assignment. */
@@ -23,9 +23,9 @@ type Why<Action, Lack> = Lack extends 'filter'
   ? `This ${Action & string} has no filter: add where, or everyRow() to mean all rows`
   : 'This update sets no column: call set';
 
-type Next<X extends AnyScope, Action, Lack extends Lacking, Bag> = Action extends 'update'
-  ? Update<X, Lack, Bag>
-  : Delete<X, Lack, Bag>;
+type NextChange<X extends AnyScope, Action, Lack extends Lacking, QueryNotes> = Action extends 'update'
+  ? Update<X, Lack, QueryNotes>
+  : Delete<X, Lack, QueryNotes>;
 
 /** An object with no key filters nothing. */
 type Filtered<Lack extends Lacking, C> = unknown extends C
@@ -36,35 +36,49 @@ type Filtered<Lack extends Lacking, C> = unknown extends C
       ? Lack
       : Exclude<Lack, 'filter'>;
 
-interface ChangeWhere<in out X extends AnyScope, in out Action, in out Lack extends Lacking, in out Bag> {
+interface ChangeWhere<in out X extends AnyScope, in out Action, in out Lack extends Lacking, in out QueryNotes> {
   <const L, Op extends Operator, const V = unknown>(
     left: Left<X, L, 'WHERE'>,
     operator: Op,
     right: RightOrCallback<X, Term<X, L>, Op, V, 'WHERE'>,
-  ): Next<X, Action, Exclude<Lack, 'filter'>, Add<Bag, Needs<ComparisonUses<Term<X, L>, Op, V>>>>;
+  ): NextChange<X, Action, Exclude<Lack, 'filter'>, Add<QueryNotes, Needs<ComparisonUses<Term<X, L>, Op, V>>>>;
   <C = unknown>(
     condition: ConditionArg<X, C, 'WHERE'>,
-  ): Next<X, Action, Filtered<Lack, C>, Add<Bag, Needs<ConditionUses<X, C>>>>;
+  ): NextChange<X, Action, Filtered<Lack, C>, Add<QueryNotes, Needs<ConditionUses<X, C>>>>;
 }
 
-interface ChangeJoin<in out X extends AnyScope, in out Action, in out Lack extends Lacking, in out Bag, in out Null> {
+interface ChangeJoin<
+  in out X extends AnyScope,
+  in out Action,
+  in out Lack extends Lacking,
+  in out QueryNotes,
+  in out Null,
+> {
   <const T, const L, const R>(
     table: TableArg<X['schema'], T, keyof X['in'], X>,
     left: SideArg<X, T, L>,
     right: SideArg<X, T, R, L>,
-  ): Next<With<X, SourceOf<X['schema'], T>, Null>, Action, Lack, Add<Bag, SourceOf<X['schema'], T>['uses']>>;
-  <const T, C = unknown>(
-    table: TableArg<X['schema'], T, keyof X['in']>,
-    on: ConditionArg<With<X, SourceOf<X['schema'], T>, never>, C, 'ON'>,
-  ): Next<
+  ): NextChange<
     With<X, SourceOf<X['schema'], T>, Null>,
     Action,
     Lack,
-    Add<Bag, SourceOf<X['schema'], T>['uses'] | Needs<ConditionUses<With<X, SourceOf<X['schema'], T>, never>, C>>>
+    Add<QueryNotes, SourceOf<X['schema'], T>['uses']>
+  >;
+  <const T, C = unknown>(
+    table: TableArg<X['schema'], T, keyof X['in']>,
+    on: ConditionArg<With<X, SourceOf<X['schema'], T>, never>, C, 'ON'>,
+  ): NextChange<
+    With<X, SourceOf<X['schema'], T>, Null>,
+    Action,
+    Lack,
+    Add<
+      QueryNotes,
+      SourceOf<X['schema'], T>['uses'] | Needs<ConditionUses<With<X, SourceOf<X['schema'], T>, never>, C>>
+    >
   >;
   <const Path extends string>(
     relation: JoinedRelationArg<X, Path>,
-  ): Next<With<X, SourceAlong<X, Path>, Null>, Action, Lack, Bag>;
+  ): NextChange<With<X, SourceAlong<X, Path>, Null>, Action, Lack, QueryNotes>;
 }
 
 /** What an update and a delete share. */
@@ -72,52 +86,57 @@ export interface Change<
   in out X extends AnyScope,
   in out Action extends 'update' | 'delete',
   in out Lack extends Lacking,
-  in out Bag,
+  in out QueryNotes,
 > {
   /** As in a query. Paths work too. */
-  readonly where: ChangeWhere<X, Action, Lack, Bag>;
+  readonly where: ChangeWhere<X, Action, Lack, QueryNotes>;
   /** All the conditions so far, or this one. */
-  readonly orWhere: ChangeWhere<X, Action, Lack, Bag>;
+  readonly orWhere: ChangeWhere<X, Action, Lack, QueryNotes>;
   /** Says that all rows are meant. Without it, a write that has no filter is refused. */
-  everyRow(): Next<X, Action, Exclude<Lack, 'filter'>, Bag>;
+  everyRow(): NextChange<X, Action, Exclude<Lack, 'filter'>, QueryNotes>;
   /** Only the first table is written. The others pick its rows, and give values. */
-  readonly join: ChangeJoin<X, Action, Lack, Bag, never>;
+  readonly join: ChangeJoin<X, Action, Lack, QueryNotes, never>;
   /** A join that also keeps the rows with no match. */
-  readonly leftJoin: ChangeJoin<X, Action, Lack, Bag, null>;
+  readonly leftJoin: ChangeJoin<X, Action, Lack, QueryNotes, null>;
   /** Decides which rows a `limit` takes. */
   orderBy<const Key = unknown>(
     key: KeyArg<X, Key, 'a write'>,
     direction?: 'asc' | 'desc',
     nulls?: 'nulls first' | 'nulls last',
-  ): Next<X, Action, Lack, Add<Bag, Needs<SortNotes<X, Key>>>>;
+  ): NextChange<X, Action, Lack, Add<QueryNotes, Needs<SortNotes<X, Key>>>>;
   /** Writes at most so many rows, on every engine. It is no filter. */
-  limit<Name = never>(count: CountArg<Name>): Next<X, Action, Lack, Add<Bag, CountNotes<Name>>>;
+  limit<Name = never>(count: CountArg<Name>): NextChange<X, Action, Lack, Add<QueryNotes, CountNotes<Name>>>;
   /** Drops a clause again. Without its `where`, a write needs another filter. */
   clear<Clause extends 'where' | 'orderBy' | 'limit'>(
     clause: Clause,
-  ): Next<X, Action, Lack | (Clause extends 'where' ? 'filter' : never), Bag>;
+  ): NextChange<X, Action, Lack | (Clause extends 'where' ? 'filter' : never), QueryNotes>;
   /** Takes a step unless `value` is `undefined`, `null` or `false`. A filter in it does not count as the write's filter. */
-  when<Value, NewBag>(
+  when<Value, NewNotes>(
     value: Value,
     step: (
-      write: Next<X, Action, Lack, Bag>,
+      write: NextChange<X, Action, Lack, QueryNotes>,
       value: Exclude<Value, undefined | null | false>,
-    ) => { readonly '~noted': NewBag; readonly '~scope': X },
-  ): Next<X, Action, Lack, NewBag>;
+    ) => { readonly '~noted': NewNotes; readonly '~scope': X },
+  ): NextChange<X, Action, Lack, NewNotes>;
   /** Gives back the written rows: these columns, or all. */
   returning<const Items extends readonly string[]>(
     this: Unless<Lacks<X['schema'], `${Action}Returning`, `RETURNING for ${Action}`> | Why<Action, Lack>>,
     ...columns: ReturnedArg<TargetOf<X>, Items>
-  ): Returning<ReturnedRow<TargetOf<X>, Items>, Noted<Bag>>;
+  ): Returning<ReturnedRow<TargetOf<X>, Items>, Noted<QueryNotes>>;
 
   /** Runs it, and gives the number of rows that it matched. */
-  run(this: Ready<Noted<Bag>, Why<Action, Lack>>, options?: RunOptions): Promise<WriteResult>;
+  run(this: WriteReady<Noted<QueryNotes>, Why<Action, Lack>>, options?: RunOptions): Promise<WriteResult>;
   /** Its text and values, ready for the driver. A write of several statements has none. */
-  toSql(this: Ready<Noted<Bag>, Why<Action, Lack>>): CompiledSql;
-  toSql(this: Ready<Noted<Bag>, Why<Action, Lack>>, options: Named): CompiledSql<Record<string, unknown>>;
+  toSql(this: WriteReady<Noted<QueryNotes>, Why<Action, Lack>>): CompiledSql;
+  toSql(
+    this: WriteReady<Noted<QueryNotes>, Why<Action, Lack>>,
+    options: NamedValues,
+  ): CompiledSql<Record<string, unknown>>;
   /** The same endings, which then take the values of its `param`s. */
-  prepare(this: Unless<WhyOf<Noted<Bag>> | Why<Action, Lack>>): PreparedWrite<ParamsArg<Noted<Bag>>, never>;
-  readonly '~noted': Bag;
+  prepare(
+    this: Unless<WhyOf<Noted<QueryNotes>> | Why<Action, Lack>>,
+  ): PreparedWrite<ParamsArg<Noted<QueryNotes>>, never>;
+  readonly '~noted': QueryNotes;
   readonly '~scope': X;
 }
 
@@ -148,8 +167,11 @@ type EachArg<S extends SchemaShape, T extends TableShape, Key, Rows> = Checked<
 >;
 
 /** An update. It runs once it has values and a filter. */
-export interface Update<in out X extends AnyScope, in out Lack extends Lacking = never, in out Bag = Notes<never>>
-  extends Change<X, 'update', Lack, Bag> {
+export interface Update<
+  in out X extends AnyScope,
+  in out Lack extends Lacking = never,
+  in out QueryNotes = Notes<never>,
+> extends Change<X, 'update', Lack, QueryNotes> {
   /**
    * The new values, or a callback that gives them, for expressions over the old row. `undefined` leaves a column out. A
    * path such as `'order_items.quantity'` sets a column of the rows' children.
@@ -159,7 +181,7 @@ export interface Update<in out X extends AnyScope, in out Lack extends Lacking =
    */
   set<R = unknown>(
     values: Checked<R, { is: ChangesCheck<X, R, true> }>,
-  ): Update<X, Exclude<Lack, 'values'>, Add<Bag, RowUses<X['schema'], TargetOf<X>, ResultOf<R>, true>>>;
+  ): Update<X, Exclude<Lack, 'values'>, Add<QueryNotes, RowUses<X['schema'], TargetOf<X>, ResultOf<R>, true>>>;
   /**
    * Gives each row its own values. Rows are found by their primary key, or by another unique `key`.
    *
@@ -169,7 +191,11 @@ export interface Update<in out X extends AnyScope, in out Lack extends Lacking =
   setEach<Rows = unknown, const Key = unknown>(
     rows: EachArg<X['schema'], TargetOf<X>, KeyNames<TargetOf<X>, Key>, Rows>,
     options?: { readonly key: UniqueKeyArg<TargetOf<X>, Key> },
-  ): Update<X, never, Add<Bag, Rows extends readonly (infer R)[] ? RowUses<X['schema'], TargetOf<X>, R> : never>>;
+  ): Update<
+    X,
+    never,
+    Add<QueryNotes, Rows extends readonly (infer R)[] ? RowUses<X['schema'], TargetOf<X>, R> : never>
+  >;
 }
 
 /** No column of a view can be written. */
@@ -184,8 +210,11 @@ type IncludedArg<X extends AnyScope, Path> = Checked<
 type IsView<T extends TableShape> = [T] extends [never] ? false : keyof T['row'] extends T['computed'] ? true : false;
 
 /** A delete. It runs once it has a filter. */
-export interface Delete<in out X extends AnyScope, in out Lack extends Lacking = never, in out Bag = Notes<never>>
-  extends Change<X, 'delete', Lack, Bag> {
+export interface Delete<
+  in out X extends AnyScope,
+  in out Lack extends Lacking = never,
+  in out QueryNotes = Notes<never>,
+> extends Change<X, 'delete', Lack, QueryNotes> {
   /**
    * Also deletes the rows along these chains of relations, children and parents alike, in one transaction and in an order
    * that the foreign keys allow. `count` is that of the first table.
@@ -195,5 +224,5 @@ export interface Delete<in out X extends AnyScope, in out Lack extends Lacking =
    */
   including<const Paths extends readonly string[]>(
     ...paths: { [I in keyof Paths]: Paths[I] extends `${string} as ${string}` ? never : IncludedArg<X, Paths[I]> }
-  ): Delete<X, Lack, Bag>;
+  ): Delete<X, Lack, QueryNotes>;
 }

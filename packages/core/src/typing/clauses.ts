@@ -1,4 +1,4 @@
-/** The compiler's side of `clauses.ts`. */
+/** The compiler's side of `language/clauses.ts`. */
 
 import type { Term } from './aggregates.js';
 import type { Checked } from './checked.js';
@@ -25,7 +25,7 @@ import type {
   ResolveRelation,
   RootOf,
   Scope,
-  Step,
+  TableStep,
   Thing,
 } from './references.js';
 import type { Refused } from './refused.js';
@@ -53,7 +53,7 @@ type AsOutput<Name, H, Literal> = H extends One
 type Star<X extends AnyScope, Path extends string> = Path extends keyof X['in']
   ? ColumnsAt<X['in'][Path], `${Path}.`>
   : ResolveRelation<X, Path> extends infer R
-    ? R extends Step & { many: infer IsMany }
+    ? R extends TableStep & { many: infer IsMany }
       ? [IsMany, true] extends [true, IsMany]
         ? Miss<Refused<`${Path} leads to many rows: use include`>>
         : ColumnsAt<R, Path extends `${keyof X['in'] & string}.${string}` ? `${Path}.` : `${X['root']}.${Path}.`>
@@ -96,12 +96,12 @@ export type Selected<X extends AnyScope, Item> = Item extends string
     : never;
 
 /** The first name that is given twice, if any. */
-type Twice<X extends AnyScope, Items, Seen> = Items extends readonly [infer Item, ...infer Rest]
+type RepeatedName<X extends AnyScope, Items, Seen> = Items extends readonly [infer Item, ...infer Rest]
   ? Selected<X, Item>['name'] extends infer Name
     ? string extends Name
-      ? Twice<X, Rest, Seen>
+      ? RepeatedName<X, Rest, Seen>
       : [Name & Seen] extends [never]
-        ? Twice<X, Rest, Seen | Name>
+        ? RepeatedName<X, Rest, Seen | Name>
         : Name & Seen
     : never
   : never;
@@ -127,9 +127,9 @@ export type ItemArg<X extends AnyScope, Item> = Checked<Item, { is: ItemCheck<X,
 export type FirstItemArg<X extends AnyScope, Out extends AnyOutput, Item, Rest extends readonly unknown[]> = Checked<
   Item,
   {
-    is: [Twice<X, [Item, ...Rest], Taken<Out>>] extends [never]
+    is: [RepeatedName<X, [Item, ...Rest], Taken<Out>>] extends [never]
       ? ItemCheck<X, Item, Callback<X, Readonly<Record<string, AnyExpr>>>>
-      : NamedTwice<Twice<X, [Item, ...Rest], Taken<Out>>>;
+      : NamedTwice<RepeatedName<X, [Item, ...Rest], Taken<Out>>>;
   }
 >;
 
@@ -159,41 +159,41 @@ export interface Seeing<in out X extends AnyScope, in out Out extends AnyOutput>
   outputs: Exclude<Out, Nested>;
 }
 
-export interface Where<in out X extends AnyScope, in out Out extends AnyOutput, in out Bag> {
+export interface Where<in out X extends AnyScope, in out Out extends AnyOutput, in out QueryNotes> {
   <const L, Op extends Operator, const V = unknown>(
     left: Left<X, L, 'WHERE'>,
     operator: Op,
     right: RightOrCallback<X, Term<X, L>, Op, V, 'WHERE'>,
-  ): Select<X, Out, Add<Bag, 'filtered' | Escaping<X['in'], ComparisonUses<Term<X, L>, Op, V>>>>;
+  ): Select<X, Out, Add<QueryNotes, 'filtered' | Escaping<X['in'], ComparisonUses<Term<X, L>, Op, V>>>>;
   <C = unknown>(
     condition: ConditionArg<X, C, 'WHERE'>,
-  ): Select<X, Out, Add<Bag, 'filtered' | Escaping<X['in'], ConditionUses<X, C>>>>;
+  ): Select<X, Out, Add<QueryNotes, 'filtered' | Escaping<X['in'], ConditionUses<X, C>>>>;
 }
 
-type Had<Bag, Uses> = Add<Bag, 'having' | Marks<Uses> | Reads<'having', Extract<Uses, string>>>;
+type Had<QueryNotes, Uses> = Add<QueryNotes, 'having' | Marks<Uses> | Reads<'having', Extract<Uses, string>>>;
 
 export interface Having<
   in out X extends AnyScope,
   in out Out extends AnyOutput,
-  in out Bag,
+  in out QueryNotes,
   in out Y extends AnyScope = Seeing<X, Out>,
 > {
   <const L, Op extends Operator, const V = unknown>(
     left: Left<Y, L, 'HAVING'>,
     operator: Op,
     right: RightOrCallback<Y, Term<Y, L>, Op, V, 'HAVING'>,
-  ): Select<X, Out, Had<Bag, ComparisonUses<Term<Y, L>, Op, V>>>;
-  <C = unknown>(condition: ConditionArg<Y, C, 'HAVING'>): Select<X, Out, Had<Bag, ConditionUses<Y, C>>>;
+  ): Select<X, Out, Had<QueryNotes, ComparisonUses<Term<Y, L>, Op, V>>>;
+  <C = unknown>(condition: ConditionArg<Y, C, 'HAVING'>): Select<X, Out, Had<QueryNotes, ConditionUses<Y, C>>>;
 }
 
 /** A key to sort or group by: a name, an expression, or a callback that gives one. */
-export type KeyArg<X extends AnyScope, A, Clause> = Checked<
+export type KeyArg<X extends AnyScope, A, ClearableClause> = Checked<
   A,
   {
     is: A extends string | AnyExpr
-      ? Allowed<OfKind<A, Term<X, A>, Sortable>, UsesIn<Term<X, A>>, Clause, Named<A>>
+      ? Allowed<OfKind<A, Term<X, A>, Sortable>, UsesIn<Term<X, A>>, ClearableClause, Named<A>>
       : A extends (e: never) => AnyExpr
-        ? Callback<X, KeyArg<X, ResultOf<A>, Clause>>
+        ? Callback<X, KeyArg<X, ResultOf<A>, ClearableClause>>
         : Callback<X, AnyExpr>;
   }
 >;
@@ -218,16 +218,16 @@ export type SortNotes<X extends AnyScope, A, Uses = UsesIn<Term<X, ResultOf<A>>>
                 : Named<A>
           >;
 
-type KeyOf<H> = H extends { uses: infer Column; key: infer Key; admits: infer Admits }
+type GroupKey<H> = H extends { uses: infer Column; key: infer Key; admits: infer Admits }
   ? GroupedBy<Column, Key, Admits>
   : Marks<UsesIn<H>>;
 
 /** An output that is a column groups by that column. */
 export type GroupNotes<X extends AnyScope, Out extends AnyOutput, A> =
   A extends Taken<Out>
-    ? GroupedByOutput<A> | KeyOf<Resolve<X, Extract<Out, { name: A }>['column']>>
+    ? GroupedByOutput<A> | GroupKey<Resolve<X, Extract<Out, { name: A }>['column']>>
     : [Referred<ResultOf<A>>] extends [never]
-      ? KeyOf<Operand<X, ResultOf<A>>>
+      ? GroupKey<Operand<X, ResultOf<A>>>
       : GroupNotes<X, Out, Referred<ResultOf<A>>>;
 
 export type Regrouped<X extends AnyScope, Grouped> = Scope<X['schema'], X['in'], X['root'], X['outer'], Grouped>;
@@ -236,7 +236,8 @@ export type CountArg<Name> = number | Parameter<Name>;
 export type CountNotes<Name> =
   'sliced' | (unknown extends Name ? never : Name extends string ? UsesParam<Name, number> : never);
 
-export type Clause = 'select' | 'distinct' | 'where' | 'groupBy' | 'having' | 'orderBy' | 'limit' | 'offset' | 'lock';
+export type ClearableClause =
+  'select' | 'distinct' | 'where' | 'groupBy' | 'having' | 'orderBy' | 'limit' | 'offset' | 'lock';
 
 interface NotesOfClause {
   distinct: 'distinct';
@@ -248,12 +249,12 @@ interface NotesOfClause {
 }
 
 /** Without its groups, an aggregate may be over no rows. */
-export type Cleared<X extends AnyScope, Out extends AnyOutput, Bag, C extends Clause> = Select<
+export type Cleared<X extends AnyScope, Out extends AnyOutput, QueryNotes, C extends ClearableClause> = Select<
   C extends 'groupBy' ? Regrouped<X, never> : X,
   C extends 'select' ? never : C extends 'groupBy' ? Exclude<Out, Summed<Out>> | Widened<Summed<Out>, null> : Out,
   Notes<
     Exclude<
-      Noted<Bag>,
+      Noted<QueryNotes>,
       | NotesOfClause[C & keyof NotesOfClause]
       | (C extends 'having' ? { is: 'aggregate' } : C extends 'select' ? { is: 'output' } : never)
     >

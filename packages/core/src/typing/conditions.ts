@@ -1,4 +1,4 @@
-/** The compiler's side of `condition.ts` and `compare.ts`. */
+/** The compiler's side of `language/condition.ts` and `language/compare.ts`. */
 
 import type { Kind } from '../schema/definition.js';
 import type { SchemaShape, TableShape } from '../schema/shape.js';
@@ -57,12 +57,12 @@ export type Takes<H extends Resolved, Op> = Op extends Ordering
             ? boolean | null
             : null;
 
-type NameIn<H> = H extends { name: infer Name extends string } ? Name : 'This operand';
+type OperandName<H> = H extends { name: infer Name extends string } ? Name : 'This operand';
 
 /** Stands beside the right type, so that the error names the column. */
-type Misfit<H extends Resolved, V> = V extends null
-  ? Refused<`${NameIn<H>} never equals null: use 'is'`>
-  : Refused<`${NameIn<H>} is ${H['kind'] & string}`>;
+type WrongComparand<H extends Resolved, V> = V extends null
+  ? Refused<`${OperandName<H>} never equals null: use 'is'`>
+  : Refused<`${OperandName<H>} is ${H['kind'] & string}`>;
 
 /** Whether an expression can stand opposite `H`: nothing if so, else what to ask for. */
 type ExprFault<H extends Resolved, Op, V, R = Given<V>> =
@@ -90,7 +90,7 @@ type ExprFault<H extends Resolved, Op, V, R = Given<V>> =
                 ? null
                 : KindIn<R> extends Family<H['kind']>
                   ? never
-                  : Refused<`${NameIn<H>} is ${H['kind'] & string}, and cannot be compared with ${KindIn<R> & string}`>;
+                  : Refused<`${OperandName<H>} is ${H['kind'] & string}, and cannot be compared with ${KindIn<R> & string}`>;
 
 type ParamFault<H extends Resolved, Op> = Op extends Between
   ? Takes<H, Op>
@@ -98,19 +98,20 @@ type ParamFault<H extends Resolved, Op> = Op extends Between
     ? Takes<H, Op>
     : never;
 
-type Fault<H extends Resolved, Op, V> = V extends Parameter<unknown> ? ParamFault<H, Op> : ExprFault<H, Op, V>;
+type ComparisonFault<H extends Resolved, Op, V> =
+  V extends Parameter<unknown> ? ParamFault<H, Op> : ExprFault<H, Op, V>;
 
 type Element<H extends Resolved, V> =
-  Comparand<H> | (V extends Special ? ([Fault<H, '=', V>] extends [never] ? V : never) : never);
+  Comparand<H> | (V extends Special ? ([ComparisonFault<H, '=', V>] extends [never] ? V : never) : never);
 
 type RightCheck<H extends Resolved, Op, V> = V extends Special
-  ? [Fault<H, Op, V>] extends [never]
+  ? [ComparisonFault<H, Op, V>] extends [never]
     ? V
-    : Fault<H, Op, V>
+    : ComparisonFault<H, Op, V>
   : V extends Takes<H, Op>
     ? Takes<H, Op>
     : [Extract<V extends readonly (infer Item)[] ? Item : never, Special>] extends [never]
-      ? Takes<H, Op> | (Takes<H, Op> extends Refused<unknown> ? never : Misfit<H, V>)
+      ? Takes<H, Op> | (Takes<H, Op> extends Refused<unknown> ? never : WrongComparand<H, V>)
       : Op extends Between
         ? readonly [Element<H, V[number & keyof V]>, Element<H, V[number & keyof V]>]
         : Op extends In
@@ -192,7 +193,7 @@ export type ComparisonNull<H, Op, V> = Op extends NullSafe
               : never);
 
 /** A filter's key as a reference and an operator. A column whose name ends like an operator is that column. */
-type Key<X extends AnyScope, K> = K extends `${string} ${string}`
+type FilterKey<X extends AnyScope, K> = K extends `${string} ${string}`
   ? Resolve<X, K> extends { is: 'one' | 'many'; kind: Kind }
     ? [K, '=']
     : K extends `${infer Ref} not ${infer Op extends 'like' | 'ilike' | 'in' | 'between'}`
@@ -203,7 +204,7 @@ type Key<X extends AnyScope, K> = K extends `${string} ${string}`
   : [K, '='];
 type Split<K, Op extends string> = Op extends unknown ? (K extends `${infer Ref} ${Op}` ? [Ref, Op] : never) : never;
 
-type Entry<X extends AnyScope, K extends [unknown, unknown], V, Clause, H = Term<X, K[0]>> = H extends {
+type FilterEntry<X extends AnyScope, K extends [unknown, unknown], V, Clause, H = Term<X, K[0]>> = H extends {
   is: 'miss';
   hint: infer Hint;
 }
@@ -218,14 +219,14 @@ type Entry<X extends AnyScope, K extends [unknown, unknown], V, Clause, H = Term
     >;
 
 /** Only there for completions. */
-type Keys<X extends AnyScope> = object & { readonly [C in keyof RootOf<X>['table']['row']]?: unknown };
+type FilterKeys<X extends AnyScope> = object & { readonly [C in keyof RootOf<X>['table']['row']]?: unknown };
 
 /** Any value. As the type of a property that a callback returns, it keeps a string's literal type and a pair's length. */
 export type LiteralKeeping = '' | readonly ['', ...''[]] | NonNullable<unknown> | null | undefined;
 type Returned = AnyExpr | { readonly [key: string]: LiteralKeeping };
 
 export type FilterArg<X extends AnyScope, F, Clause> = F extends unknown
-  ? { readonly [K in keyof F]: Entry<X, Key<X, K>, F[K], Clause> } & Keys<X>
+  ? { readonly [K in keyof F]: FilterEntry<X, FilterKey<X, K>, F[K], Clause> } & FilterKeys<X>
   : never;
 
 /** Everything that can be a condition. */
@@ -246,7 +247,7 @@ export type ConditionArg<X extends AnyScope, C, Clause> = Checked<
             ? Refused<'An array is no condition: use e.and or e.or'>
             : C extends object
               ? FilterArg<X, C, Clause>
-              : ((e: ExpressionBuilder<X>) => Returned) | Keys<X>;
+              : ((e: ExpressionBuilder<X>) => Returned) | FilterKeys<X>;
   }
 >;
 
@@ -259,12 +260,12 @@ type UsesOfEach<X extends AnyScope, C> = C extends AnyExpr
   ? Noted<C['~uses']>
   : C extends (e: never) => infer R
     ? ConditionUses<X, R>
-    : C extends { '~needs': infer Bag }
-      ? Noted<Bag>
+    : C extends { '~needs': infer QueryNotes }
+      ? Noted<QueryNotes>
       : C extends readonly (infer Item)[]
         ? ConditionUses<X, Item>
         : C extends object
-          ? { [K in keyof C]-?: EntryUses<X, Key<X, K>, C[K]> }[keyof C]
+          ? { [K in keyof C]-?: EntryUses<X, FilterKey<X, K>, C[K]> }[keyof C]
           : never;
 
 type EntryNull<X extends AnyScope, K extends [unknown, unknown], V> = [V] extends [null]
@@ -279,7 +280,7 @@ type NullOfEach<X extends AnyScope, C> = C extends AnyExpr
     ? ConditionNull<X, Item>
     : C extends ((e: never) => unknown) | { '~needs': unknown }
       ? null
-      : { [K in keyof C]-?: EntryNull<X, Key<X, K>, C[K]> }[keyof C];
+      : { [K in keyof C]-?: EntryNull<X, FilterKey<X, K>, C[K]> }[keyof C];
 
 interface ColumnOf<T extends TableShape, C extends keyof T['row']> {
   value: T['row'][C];

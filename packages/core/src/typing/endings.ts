@@ -4,7 +4,7 @@ import type { RunOptions } from '../execution/executor.js';
 import type { TableShape } from '../schema/shape.js';
 import type { Noted, Notes, ParamsOf, UnboundIn, Unless } from './expr.js';
 import type { AnyOutput, Carried, FaultsOf, Final, Groups, Merges, RowOf, Several } from './outputs.js';
-import type { AnyScope, RootOf, Step } from './references.js';
+import type { AnyScope, RootOf, TableStep } from './references.js';
 import type { ColumnInput } from './rows.js';
 
 /** A statement, ready for the engine's driver. */
@@ -13,7 +13,7 @@ export interface CompiledSql<Values = unknown[]> {
   values: Values;
 }
 
-export interface Named {
+export interface NamedValues {
   /** Writes `:name` placeholders, and gives the values as an object. */
   readonly named: true;
 }
@@ -56,24 +56,26 @@ export type KeyOf<T extends TableShape> = T['primaryKey'] extends readonly [infe
     ? unknown
     : { readonly [C in T['primaryKey'][number] & keyof T['row']]: ColumnInput<T, C> & {} };
 
-type Keyless<P> = P extends Step ? (P['table']['primaryKey'] extends readonly [] ? true : never) : never;
+type Keyless<P> = P extends TableStep ? (P['table']['primaryKey'] extends readonly [] ? true : never) : never;
 
-type Ready<X extends AnyScope, Out extends AnyOutput, Bag, More = never> = Unless<
-  FaultsOf<X, Out, Bag> | UnboundIn<Noted<Bag> | Out['uses']> | More
+type Ready<X extends AnyScope, Out extends AnyOutput, QueryNotes, More = never> = Unless<
+  FaultsOf<X, Out, QueryNotes> | UnboundIn<Noted<QueryNotes> | Out['uses']> | More
 >;
 
 type NotOneColumn<X extends AnyScope, Out extends AnyOutput> =
   true extends Several<Final<X, Out>> ? 'value() needs exactly one selected column' : never;
 
-type Untied<X extends AnyScope, Out extends AnyOutput, Bag> = true extends X['grouped']
+type Untied<X extends AnyScope, Out extends AnyOutput, QueryNotes> = true extends X['grouped']
   ? never
-  : [Extract<Noted<Bag>, 'distinct' | 'unique'>] extends [never]
-    ? true extends Keyless<X['in'][keyof X['in']]> | Groups<X, Noted<Bag> | Out['uses']>
+  : [Extract<Noted<QueryNotes>, 'distinct' | 'unique'>] extends [never]
+    ? true extends Keyless<X['in'][keyof X['in']]> | Groups<X, Noted<QueryNotes> | Out['uses']>
       ? 'A cursor needs a primary key on every table, groupBy or distinct: use page'
       : never
     : never;
 
-type Result<X extends AnyScope, Out extends AnyOutput, Mapped> = Mapped extends [infer Row] ? Row : RowOf<X, Out>;
+type ResultOfEnding<X extends AnyScope, Out extends AnyOutput, Mapped> = Mapped extends [infer Row]
+  ? Row
+  : RowOf<X, Out>;
 
 /** A query that was compiled once. Its endings take the params first. */
 export interface PreparedSelect<in Params, out Row, out Value> {
@@ -92,7 +94,7 @@ export interface PreparedSelect<in Params, out Row, out Value> {
   cursorPage(params: Params, options: CursorOptions): Promise<CursorPage<Row>>;
   explain(params: Params, options?: RunOptions): Promise<Record<string, unknown>[]>;
   toSql(params: Params): CompiledSql;
-  toSql(params: Params, options: Named): CompiledSql<Record<string, unknown>>;
+  toSql(params: Params, options: NamedValues): CompiledSql<Record<string, unknown>>;
 }
 
 /** With no params, the argument can be left out. */
@@ -101,11 +103,11 @@ export type ParamsArg<Uses> = [Extract<Uses, { is: 'param' }>] extends [never]
   : ParamsOf<Uses>;
 
 /** `Mapped` is `[Row]` after `map` or `into`. */
-export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput, in out Bag, in out Mapped> {
-  readonly '~row': Result<X, Out, Mapped>;
-  readonly '~carried': Notes<Carried<X, Out, Bag>>;
-  readonly '~noted': Bag;
-  readonly '~merges': Merges<X, Noted<Bag> | Out['uses']>;
+export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput, in out QueryNotes, in out Mapped> {
+  readonly '~row': ResultOfEnding<X, Out, Mapped>;
+  readonly '~carried': Notes<Carried<X, Out, QueryNotes>>;
+  readonly '~noted': QueryNotes;
+  readonly '~merges': Merges<X, Noted<QueryNotes> | Out['uses']>;
 
   /**
    * All rows.
@@ -113,42 +115,42 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
    * @example
    * const books = await db.from('books').select('title').all();
    */
-  all(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<Result<X, Out, Mapped>[]>;
+  all(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<ResultOfEnding<X, Out, Mapped>[]>;
   /**
    * The first row, or `undefined`.
    *
    * @example
    * const newest = await db.from('books').orderBy('published', 'desc').first();
    */
-  first(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<Result<X, Out, Mapped> | undefined>;
+  first(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<ResultOfEnding<X, Out, Mapped> | undefined>;
   /**
    * The only row. With none or several it fails, with the kind `no-rows` or `too-many-rows`.
    *
    * @example
    * const customer = await db.from('customers').where({ email: 'reader@example.com' }).one();
    */
-  one(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<Result<X, Out, Mapped>>;
+  one(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<ResultOfEnding<X, Out, Mapped>>;
   /**
    * The one selected column of the only row.
    *
    * @example
    * const copies = await db.from('books').select('sum(stock) as copies').value();
    */
-  value(this: Ready<X, Out, Bag, NotOneColumn<X, Out>>, options?: RunOptions): Promise<Final<X, Out>['value']>;
+  value(this: Ready<X, Out, QueryNotes, NotOneColumn<X, Out>>, options?: RunOptions): Promise<Final<X, Out>['value']>;
   /**
    * How many rows `all` would give.
    *
    * @example
    * const soldOut = await db.from('books').where({ stock: 0 }).count();
    */
-  count(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<number>;
+  count(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<number>;
   /**
    * Whether `all` would give a row.
    *
    * @example
    * const soldOut = await db.from('books').where({ stock: 0 }).exists();
    */
-  exists(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<boolean>;
+  exists(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<boolean>;
   /**
    * The row with this primary key, or `undefined`.
    *
@@ -157,24 +159,24 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
    * const item = await db.from('order_items').find({ order_id: 1, book_id: 2 });
    */
   find(
-    this: Ready<X, Out, Bag, true extends Keyless<RootOf<X>> ? `${X['root']} has no primary key` : never>,
+    this: Ready<X, Out, QueryNotes, true extends Keyless<RootOf<X>> ? `${X['root']} has no primary key` : never>,
     key: KeyOf<RootOf<X>['table']>,
     options?: RunOptions,
-  ): Promise<Result<X, Out, Mapped> | undefined>;
+  ): Promise<ResultOfEnding<X, Out, Mapped> | undefined>;
   /**
    * The rows, fetched as they are consumed.
    *
    * @example
    * for await (const book of db.from('books').stream()) console.log(book.title);
    */
-  stream(this: Ready<X, Out, Bag>, options?: RunOptions): AsyncIterableIterator<Result<X, Out, Mapped>>;
+  stream(this: Ready<X, Out, QueryNotes>, options?: RunOptions): AsyncIterableIterator<ResultOfEnding<X, Out, Mapped>>;
   /**
    * One page by its number, with the total.
    *
    * @example
    * const { rows, total, pages } = await db.from('books').orderBy('title').page({ number: 2, size: 20 });
    */
-  page(this: Ready<X, Out, Bag>, options: PageOptions): Promise<Page<Result<X, Out, Mapped>>>;
+  page(this: Ready<X, Out, QueryNotes>, options: PageOptions): Promise<Page<ResultOfEnding<X, Out, Mapped>>>;
   /**
    * One page by keyset, which is as fast at the end as at the start.
    *
@@ -184,19 +186,19 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
    * const second = await byTitle.cursorPage({ size: 20, after: first.next });
    */
   cursorPage(
-    this: Ready<X, Out, Bag, Untied<X, Out, Bag>>,
+    this: Ready<X, Out, QueryNotes, Untied<X, Out, QueryNotes>>,
     options: CursorOptions,
-  ): Promise<CursorPage<Result<X, Out, Mapped>>>;
+  ): Promise<CursorPage<ResultOfEnding<X, Out, Mapped>>>;
   /** The engine's plan, in the engine's own columns. */
-  explain(this: Ready<X, Out, Bag>, options?: RunOptions): Promise<Record<string, unknown>[]>;
+  explain(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<Record<string, unknown>[]>;
   /**
    * The text and values, for any client.
    *
    * @example
    * const { text, values } = db.from('books').where({ id: 1 }).toSql();
    */
-  toSql(this: Ready<X, Out, Bag>): CompiledSql;
-  toSql(this: Ready<X, Out, Bag>, options: Named): CompiledSql<Record<string, unknown>>;
+  toSql(this: Ready<X, Out, QueryNotes>): CompiledSql;
+  toSql(this: Ready<X, Out, QueryNotes>, options: NamedValues): CompiledSql<Record<string, unknown>>;
   /**
    * The same endings, compiled once, taking the values of `param`.
    *
@@ -206,10 +208,10 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
    * const books = await byAuthor.all({ author: 1 });
    */
   prepare(
-    this: Unless<FaultsOf<X, Out, Bag>>,
+    this: Unless<FaultsOf<X, Out, QueryNotes>>,
   ): PreparedSelect<
-    ParamsArg<Noted<Bag> | Out['uses']>,
-    Result<X, Out, Mapped>,
+    ParamsArg<Noted<QueryNotes> | Out['uses']>,
+    ResultOfEnding<X, Out, Mapped>,
     [NotOneColumn<X, Out>] extends [never] ? Final<X, Out>['value'] : never
   >;
   /**
@@ -218,9 +220,9 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
    * @example
    * const titles = await db.from('books').select('title').map((book) => book.title).all();
    */
-  map<Row>(change: (row: Result<X, Out, Mapped>) => Row): Endings<X, Out, Bag, [Row]>;
+  map<Row>(change: (row: ResultOfEnding<X, Out, Mapped>) => Row): Endings<X, Out, QueryNotes, [Row]>;
   /** Gives each row to a class's constructor. Only an ending can follow. */
-  into<Row>(Class: new (row: Result<X, Out, Mapped>) => Row): Endings<X, Out, Bag, [Row]>;
+  into<Row>(Class: new (row: ResultOfEnding<X, Out, Mapped>) => Row): Endings<X, Out, QueryNotes, [Row]>;
 }
 
 /**

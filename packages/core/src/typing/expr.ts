@@ -9,9 +9,13 @@ import type { Refused } from './refused.js';
 export interface Notes<_Noted> {
   readonly '~notes': true;
 }
-export type Noted<Bag> = Bag extends Notes<infer N> ? N : never;
+export type Noted<QueryNotes> = QueryNotes extends Notes<infer N> ? N : never;
 /** The union is made at once: left for later, each step of a long query would nest one level deeper. */
-export type Add<Bag, More> = [More] extends [never] ? Bag : Noted<Bag> | More extends infer All ? Notes<All> : never;
+export type Add<QueryNotes, More> = [More] extends [never]
+  ? QueryNotes
+  : Noted<QueryNotes> | More extends infer All
+    ? Notes<All>
+    : never;
 
 /**
  * A piece of SQL whose value has the type `Value`. `Kind` is its family of SQL types. `Uses` holds the columns that it

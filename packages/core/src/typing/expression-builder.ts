@@ -1,4 +1,4 @@
-/** The compiler's side of `expression-builder.ts` and `case.ts`. */
+/** The compiler's side of `language/expression-builder.ts` and `language/case.ts`. */
 
 import type { Family } from '../values/value-types.js';
 import type { Aggregates, Term } from './aggregates.js';
@@ -39,7 +39,7 @@ import type { Window } from './windows.js';
 
 type Test<Null, Uses> = Expr<boolean | Null, 'boolean', Uses>;
 
-type Part<X extends AnyScope, C> = Checked<
+type ConditionOrList<X extends AnyScope, C> = Checked<
   C,
   {
     is: C extends readonly (infer Item)[]
@@ -48,8 +48,8 @@ type Part<X extends AnyScope, C> = Checked<
   }
 >;
 
-type Junction<X extends AnyScope> = <All extends readonly unknown[]>(
-  ...conditions: { [I in keyof All]: Part<X, All[I]> }
+type JunctionMethod<X extends AnyScope> = <All extends readonly unknown[]>(
+  ...conditions: { [I in keyof All]: ConditionOrList<X, All[I]> }
 ) => Test<ConditionNull<X, All[number]>, ConditionUses<X, All[number]>>;
 
 /** The scope at the end of a relation, inside the query that follows it. */
@@ -148,14 +148,14 @@ export interface ExpressionBuilder<in out X extends AnyScope> extends Scalars<X>
     right: Right<Term<X, L>, Op, V>,
   ): Test<ComparisonNull<Term<X, L>, Op, V>, ComparisonUses<Term<X, L>, Op, V>>;
   /** Takes conditions, or arrays of them. With none it is true. */
-  readonly and: Junction<X>;
+  readonly and: JunctionMethod<X>;
   /**
    * Takes conditions, or arrays of them. With none it is false.
    *
    * @example
    * db.from('books').where((e) => e.or({ stock: 0 }, e.not({ 'title like': 'A%' })));
    */
-  readonly or: Junction<X>;
+  readonly or: JunctionMethod<X>;
   /** The opposite of a condition. As in SQL, it is NULL where the condition is. */
   not<C = unknown>(condition: ConditionArg<X, C, 'an expression'>): Test<ConditionNull<X, C>, ConditionUses<X, C>>;
   /**

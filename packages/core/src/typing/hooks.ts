@@ -15,14 +15,14 @@ export interface Hook {
 
 /** A hook for `'*'` has its names checked at run time. */
 type HookedTable<S extends SchemaShape, Name> = Name extends '*' ? DynamicTable : TableOf<S, Name>;
-type NameIn<S extends SchemaShape, Name> = Name extends '*' ? S['names'] : Name;
+type HookedName<S extends SchemaShape, Name> = Name extends '*' ? S['names'] : Name;
 
 type Values<T extends TableShape> = { readonly [C in Writable<T>]?: ColumnInput<T, C> | AnyExpr };
 
 /** What a `before` hook is given, each time that its table is about to be used. */
 export interface BeforeEvent<S extends SchemaShape, A extends Action, Name extends string> {
   readonly action: A;
-  readonly table: NameIn<S, Name>;
+  readonly table: HookedName<S, Name>;
   /** The table's columns, so that a hook for all tables can tell which have one. */
   readonly columns: readonly string[];
   /** In an insert, one row; in an update, the new values. */
@@ -40,7 +40,7 @@ export interface BeforeEvent<S extends SchemaShape, A extends Action, Name exten
 /** What an `after` hook is given, once a read or a whole write has succeeded. */
 export interface AfterEvent<S extends SchemaShape, A extends Action, Name extends string> {
   readonly action: A;
-  readonly table: NameIn<S, Name>;
+  readonly table: HookedName<S, Name>;
   /** The rows that were read or matched. */
   readonly count: number;
   readonly durationMs: number;

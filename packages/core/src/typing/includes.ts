@@ -1,4 +1,4 @@
-/** The compiler's side of `include.ts`. */
+/** The compiler's side of `language/include.ts`. */
 
 import type { Checked } from './checked.js';
 import type { Choice, NamedTwice, Taken } from './clauses.js';
@@ -33,7 +33,7 @@ type Unnestable<Q extends Level> = [Q['~merges'] | Extract<Noted<Q['~noted']>, '
 /** A filter, a join or a limit may leave a to-one include with no row. */
 type Narrowed<Q extends Level> = [Extract<Noted<Q['~noted']>, 'filtered' | 'sliced'>] extends [never] ? never : null;
 
-type Nesting<R extends AnyRoute, Row, Null> = boolean extends R['many']
+type IncludedValue<R extends AnyRoute, Row, Null> = boolean extends R['many']
   ? Row[] | Row | null
   : true extends R['many']
     ? Row[]
@@ -41,7 +41,7 @@ type Nesting<R extends AnyRoute, Row, Null> = boolean extends R['many']
 
 export type Included<X extends AnyScope, Item, Q extends Level> = Output<
   NameOf<Item>,
-  Nesting<RouteOf<X, Item>, Q['~row'], Narrowed<Q>>,
+  IncludedValue<RouteOf<X, Item>, Q['~row'], Narrowed<Q>>,
   'nested',
   RouteOf<X, Item>['uses'] | Unwrapped<Noted<Q['~carried']>> | Unnestable<Q>
 >;

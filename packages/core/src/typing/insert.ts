@@ -4,7 +4,7 @@ import type { RunOptions } from '../execution/executor.js';
 import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { Checked } from './checked.js';
 import type { ResultOf } from './clauses.js';
-import type { CompiledSql, Named, ParamsArg } from './endings.js';
+import type { CompiledSql, NamedValues, ParamsArg } from './endings.js';
 import type { Add, Needs, Noted, Notes, Problem, Unless, WhyOf } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
 import type { Lacks } from './lacks.js';
@@ -12,7 +12,7 @@ import type { AnyOutput, AnyQuery } from './outputs.js';
 import type { Last, ScopeOfTable } from './references.js';
 import type { Refused } from './refused.js';
 import type { ColumnInput, KindOf, Writable } from './rows.js';
-import type { PreparedWrite, Ready, ReturnedArg, ReturnedRow, Returning, WriteResult } from './write-endings.js';
+import type { PreparedWrite, ReturnedArg, ReturnedRow, Returning, WriteReady, WriteResult } from './write-endings.js';
 import type { ChangesCheck, Fits, Hints, Missing, NoTables, RowCheck, RowUses, UniqueKeyArg } from './write-values.js';
 
 type RowsCheck<S extends SchemaShape, T extends TableShape, R> = R extends readonly (infer Item)[]
@@ -133,12 +133,12 @@ export interface Insert<
   in out S extends SchemaShape,
   in out T extends TableShape,
   in out Name,
-  in out Bag = Notes<never>,
+  in out QueryNotes = Notes<never>,
 > {
   /** Leaves out the rows that would break a unique key. Any other error is still one. */
-  ignoreDuplicates(): Insert<S, T, Name, Bag>;
+  ignoreDuplicates(): Insert<S, T, Name, QueryNotes>;
   /** Deletes the rows that a new one would clash with, on any unique key. */
-  replace(): Insert<S, T, Name, Bag>;
+  replace(): Insert<S, T, Name, QueryNotes>;
   /**
    * Updates the row that has the same `key`, and inserts the rest. `update` lists the columns that take the new value
    * where a row gives one, or gives expressions; by default it is all but the primary key. MySQL and MariaDB react to any unique key.
@@ -155,23 +155,23 @@ export interface Insert<
   upsert<const Key, U = unknown>(options: {
     readonly key: UniqueKeyArg<T, Key>;
     readonly update?: UpdateArg<S, T, Name, U>;
-  }): Insert<S, T, Name, Add<Bag, UpdateUses<S, T, ResultOf<U>>>>;
+  }): Insert<S, T, Name, Add<QueryNotes, UpdateUses<S, T, ResultOf<U>>>>;
   /** Takes a step unless `value` is `undefined`, `null` or `false`. */
-  when<Value, NewBag>(
+  when<Value, NewNotes>(
     value: Value,
     step: (
-      insert: Insert<S, T, Name, Bag>,
+      insert: Insert<S, T, Name, QueryNotes>,
       value: Exclude<Value, undefined | null | false>,
-    ) => Insert<S, T, Name, NewBag>,
-  ): Insert<S, T, Name, NewBag>;
+    ) => Insert<S, T, Name, NewNotes>,
+  ): Insert<S, T, Name, NewNotes>;
   /** Gives back the written rows: these columns, or all. */
   returning<const Items extends readonly string[]>(
     this: Unless<Lacks<S, 'insertReturning', 'RETURNING for insert: use ids()'>>,
     ...columns: ReturnedArg<T, Items>
-  ): Returning<ReturnedRow<T, Items>, Noted<Bag>>;
+  ): Returning<ReturnedRow<T, Items>, Noted<QueryNotes>>;
 
   /** Runs it, and gives the number of rows that it wrote. */
-  run(this: Ready<Noted<Bag>>, options?: RunOptions): Promise<WriteResult<CounterOf<T>>>;
+  run(this: WriteReady<Noted<QueryNotes>>, options?: RunOptions): Promise<WriteResult<CounterOf<T>>>;
   /**
    * Runs it, and gives the primary keys of the written rows, in order.
    *
@@ -179,14 +179,14 @@ export interface Insert<
    * const [first, second] = await db.insert('tags').values([{ name: 'poetry' }, { name: 'drama' }]).ids();
    */
   ids(
-    this: Ready<Noted<Bag>, T['primaryKey'] extends readonly [] ? 'This table has no primary key' : never>,
+    this: WriteReady<Noted<QueryNotes>, T['primaryKey'] extends readonly [] ? 'This table has no primary key' : never>,
     options?: RunOptions,
   ): Promise<IdOf<T>[]>;
   /** Its text and values, ready for the driver. A write of several statements has none. */
-  toSql(this: Ready<Noted<Bag>>): CompiledSql;
-  toSql(this: Ready<Noted<Bag>>, options: Named): CompiledSql<Record<string, unknown>>;
+  toSql(this: WriteReady<Noted<QueryNotes>>): CompiledSql;
+  toSql(this: WriteReady<Noted<QueryNotes>>, options: NamedValues): CompiledSql<Record<string, unknown>>;
   /** The same endings, which then take the values of its `param`s. */
-  prepare(this: Unless<WhyOf<Noted<Bag>>>): PreparedWrite<ParamsArg<Noted<Bag>>, CounterOf<T>> & {
-    ids(params: ParamsArg<Noted<Bag>>, options?: RunOptions): Promise<IdOf<T>[]>;
+  prepare(this: Unless<WhyOf<Noted<QueryNotes>>>): PreparedWrite<ParamsArg<Noted<QueryNotes>>, CounterOf<T>> & {
+    ids(params: ParamsArg<Noted<QueryNotes>>, options?: RunOptions): Promise<IdOf<T>[]>;
   };
 }

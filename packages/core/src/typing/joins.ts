@@ -1,4 +1,4 @@
-/** The compiler's side of `joins.ts`. */
+/** The compiler's side of `language/joins.ts`. */
 
 import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { Family } from '../values/value-types.js';
@@ -6,12 +6,12 @@ import type { Checked } from './checked.js';
 import type { ConditionArg, ConditionUses } from './conditions.js';
 import type { Add, Escaping, Needs, Noted, Notes, Problem } from './expr.js';
 import type { AnyOutput, OutOfReach, Widened } from './outputs.js';
-import type { AnyScope, Joined, Last, NameOf, RelationArg, RouteOf, Scope, Step, Thing } from './references.js';
+import type { AnyScope, Joined, Last, NameOf, RelationArg, RouteOf, Scope, TableStep, Thing } from './references.js';
 import type { Refused } from './refused.js';
 import type { KindOf, TableOf } from './rows.js';
 import type { Select } from './select.js';
 
-interface Source<out Alias, out Table, out Uses> {
+interface FromItem<out Alias, out Table, out Uses> {
   alias: Alias;
   table: Table;
   uses: Uses;
@@ -20,16 +20,16 @@ interface Source<out Alias, out Table, out Uses> {
 /** `name`, `name as alias`, or a derived table. */
 export type SourceOf<S extends SchemaShape, T> = T extends `${infer Name} as ${infer Alias}`
   ? Name extends S['names']
-    ? Source<Alias, TableOf<S, Name>, never>
-    : Source<NameOf<T>, TableOf<S, T extends S['names'] ? T : Thing<T>>, never>
+    ? FromItem<Alias, TableOf<S, Name>, never>
+    : FromItem<NameOf<T>, TableOf<S, T extends S['names'] ? T : Thing<T>>, never>
   : T extends string
-    ? Source<Last<T>, TableOf<S, T>, never>
+    ? FromItem<Last<T>, TableOf<S, T>, never>
     : T extends {
           '~alias': infer Alias extends string;
           '~table': infer Table extends TableShape;
-          '~carried': infer Bag;
+          '~carried': infer QueryNotes;
         }
-      ? Source<Alias, Table, Noted<Bag>>
+      ? FromItem<Alias, Table, Noted<QueryNotes>>
       : never;
 
 /** `T` if its alias is not among those `Taken`. */
@@ -60,8 +60,8 @@ export type TableArg<S extends SchemaShape, T, Taken = never, X = never> = Check
       ? Thing<T> extends S['names']
         ? Unused<T, NameOf<T>, Taken>
         : S['names'] | RelationHints<X, T>
-      : T extends { '~alias': infer Alias; '~carried': infer Bag }
-        ? [Noted<Bag>] extends [Needs<Noted<Bag>>]
+      : T extends { '~alias': infer Alias; '~carried': infer QueryNotes }
+        ? [Noted<QueryNotes>] extends [Needs<Noted<QueryNotes>>]
           ? Unused<T, Alias, Taken>
           : Refused<'A derived table cannot refer to the query around it: use joinLateral'>
         : S['names'];
@@ -81,7 +81,7 @@ export type ScopeOfSource<S, E extends AnySource, Outer> = Scope<
   Outer
 >;
 
-type Start<S extends SchemaShape, E extends AnySource, Outer, Uses> = E extends unknown
+type FirstSelect<S extends SchemaShape, E extends AnySource, Outer, Uses> = E extends unknown
   ? Select<Scope<S, Record<E['alias'], Joined<E['table'], never>>, E['alias'], Outer>, never, Notes<Uses | E['uses']>>
   : never;
 
@@ -94,7 +94,7 @@ export type With<X extends AnyScope, E extends AnySource, Null> = Scope<
   X['grouped']
 >;
 
-type Absent<In extends Record<string, Step>> = { [Alias in keyof In]: Joined<In[Alias]['table'], null> };
+type Absent<In extends Record<string, TableStep>> = { [Alias in keyof In]: Joined<In[Alias]['table'], null> };
 type AllAbsent<X extends AnyScope> = Scope<X['schema'], Absent<X['in']>, X['root'], X['outer'], X['grouped']>;
 
 type Crossed<X extends AnyScope, Rest> = Rest extends readonly [infer T, ...infer More]
@@ -105,7 +105,7 @@ type AliasesBeside<S extends SchemaShape, All, I> = {
 }[keyof All & `${number}`];
 
 export interface From<in out S extends SchemaShape, in out Outer, in out Uses> {
-  <const T>(table: TableArg<S, T>): Start<S, SourceOf<S, T>, Outer, Uses>;
+  <const T>(table: TableArg<S, T>): FirstSelect<S, SourceOf<S, T>, Outer, Uses>;
   <const T, const Rest extends readonly [unknown, ...unknown[]]>(
     table: TableArg<S, T>,
     ...others: { [I in keyof Rest]: TableArg<S, Rest[I], SourceOf<S, T>['alias'] | AliasesBeside<S, Rest, I>> }
@@ -116,17 +116,17 @@ export interface From<in out S extends SchemaShape, in out Outer, in out Uses> {
   >;
 }
 
-type Columns<In extends Record<string, Step>, Alias = keyof In> = Alias extends keyof In & string
+type Columns<In extends Record<string, TableStep>, Alias = keyof In> = Alias extends keyof In & string
   ? `${Alias}.${keyof In[Alias]['table']['row'] & string}`
   : never;
 
-type KindAt<In extends Record<string, Step>, Ref> = Ref extends `${infer Alias}.${infer Name}`
+type KindAt<In extends Record<string, TableStep>, Ref> = Ref extends `${infer Alias}.${infer Name}`
   ? Alias extends keyof In
     ? KindOf<In[Alias]['table'], Name>
     : never
   : never;
 
-type Side<In extends Record<string, Step>, Ref, Other, K = KindAt<In, Ref>> = [K] extends [never]
+type Side<In extends Record<string, TableStep>, Ref, Other, K = KindAt<In, Ref>> = [K] extends [never]
   ? Columns<In>
   : K extends 'json'
     ? Refused<'JSON cannot be compared'>
@@ -145,24 +145,31 @@ export type SideArg<X extends AnyScope, T, Ref, Other = never> = Checked<
 type JoinKind = 'inner' | 'left' | 'right' | 'full';
 
 /** An outer join makes the columns of the other side nullable, also those that were selected before it. */
-type After<X extends AnyScope, Out extends AnyOutput, Bag, Kind, E extends AnySource, More> = Kind extends 'inner'
-  ? Select<With<X, E, never>, Out, Add<Bag, 'filtered' | E['uses'] | More>>
+type After<
+  X extends AnyScope,
+  Out extends AnyOutput,
+  QueryNotes,
+  Kind,
+  E extends AnySource,
+  More,
+> = Kind extends 'inner'
+  ? Select<With<X, E, never>, Out, Add<QueryNotes, 'filtered' | E['uses'] | More>>
   : Kind extends 'left'
-    ? Select<With<X, E, null>, Out, Add<Bag, E['uses'] | More>>
+    ? Select<With<X, E, null>, Out, Add<QueryNotes, E['uses'] | More>>
     : Select<
         With<AllAbsent<X>, E, Kind extends 'full' ? null : never>,
         Widened<Out, null>,
         Add<
-          Bag,
+          QueryNotes,
           | 'keepsRight'
           | E['uses']
           | More
-          | ('lateral' extends Noted<Bag> ? Problem<'A right or full join cannot follow a lateral one'> : never)
-          | (Kind extends 'full' ? 'full' | OutOfReach<X, Noted<Bag> | More, 'a full join'> : never)
+          | ('lateral' extends Noted<QueryNotes> ? Problem<'A right or full join cannot follow a lateral one'> : never)
+          | (Kind extends 'full' ? 'full' | OutOfReach<X, Noted<QueryNotes> | More, 'a full join'> : never)
         >
       >;
 
-export type SourceAlong<X extends AnyScope, Path> = Source<NameOf<Path>, RouteOf<X, Path>['table'], never>;
+export type SourceAlong<X extends AnyScope, Path> = FromItem<NameOf<Path>, RouteOf<X, Path>['table'], never>;
 
 /** MySQL lets an ON see the query around its own only since it has lateral joins. */
 type OnUses<X extends AnyScope, Uses> =
@@ -173,24 +180,24 @@ type OnUses<X extends AnyScope, Uses> =
         : OutOfReach<X, Uses, 'before 8.0.14, the ON of a join'>
       : never);
 
-export interface Join<
+export interface JoinMethod<
   in out X extends AnyScope,
   in out Out extends AnyOutput,
-  in out Bag,
+  in out QueryNotes,
   in out Kind extends JoinKind,
 > {
   <const T, const L, const R>(
     table: TableArg<X['schema'], T, keyof X['in'], X>,
     left: SideArg<X, T, L>,
     right: SideArg<X, T, R, L>,
-  ): After<X, Out, Bag, Kind, SourceOf<X['schema'], T>, never>;
+  ): After<X, Out, QueryNotes, Kind, SourceOf<X['schema'], T>, never>;
   <const T, C = unknown>(
     table: TableArg<X['schema'], T, keyof X['in']>,
     on: ConditionArg<With<X, SourceOf<X['schema'], T>, never>, C, 'ON'>,
   ): After<
     X,
     Out,
-    Bag,
+    QueryNotes,
     Kind,
     SourceOf<X['schema'], T>,
     OnUses<
@@ -203,5 +210,5 @@ export interface Join<
   >;
   <const Path extends string>(
     relation: Kind extends 'inner' | 'left' ? JoinedRelationArg<X, Path> : Refused<'This join needs a condition'>,
-  ): After<X, Out, Bag, Kind, SourceAlong<X, Path>, never>;
+  ): After<X, Out, QueryNotes, Kind, SourceAlong<X, Path>, never>;
 }

@@ -5,11 +5,11 @@ import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { Checked } from './checked.js';
 import type { Refused } from './refused.js';
 import type { ColumnInput, KindOf, TableOf } from './rows.js';
-import type { Cell, Hints, Keys, Missing, NotUnique, RowCheck, WritableName } from './write-values.js';
+import type { CellArg, Hints, Keys, Missing, NotUnique, RowCheck, WritableName } from './write-values.js';
 
 type KeyCells<S extends SchemaShape, T extends TableShape, M> = {
   readonly [C in keyof M]: [M[C]] extends [{ '~lookup': unknown }]
-    ? Cell<S, T, C, M[C]>
+    ? CellArg<S, T, C, M[C]>
     : C extends T['computed']
       ? Refused<`${C & string} is computed by the database, so it cannot pick a row that may have to be inserted`>
       : 'json' extends KindOf<T, C>

@@ -1,4 +1,4 @@
-/** The compiler's side of `operands.ts` and `combine.ts`. */
+/** The compiler's side of `model/operands.ts` and `model/combine.ts`. */
 
 import type { Kind } from '../schema/definition.js';
 import type { NumberKind } from '../values/value-types.js';

@@ -1,7 +1,7 @@
 /** A query's outputs for the compiler, the row that they make, and the checks at the query's end. */
 
 import type { Marks, Noted, Notes, Own, Passed, Problem, UsesAggregate, UsesWindow, WhyOf } from './expr.js';
-import type { AnyScope, RootOf, Step } from './references.js';
+import type { AnyScope, RootOf, TableStep } from './references.js';
 import type { KindOf } from './rows.js';
 
 /** One column of a result. `Column` is the column that it is, if it is no more than that. */
@@ -41,7 +41,7 @@ export interface OutputShape<in out Out extends AnyOutput> {
 }
 
 export type ColumnsAt<
-  P extends Step,
+  P extends TableStep,
   Prefix extends string,
   Name = keyof P['table']['row'],
 > = Name extends keyof P['table']['row'] & string
@@ -96,7 +96,7 @@ export interface Reads<out Clause, out Columns, out Key = never> {
 
 type FieldOf<N, Is, Key extends string> = N extends { is: Is } & Record<Key, infer Value> ? Value : never;
 
-type Admitted<N, Keys = FieldOf<N, 'group', 'column'>, G = Extract<N, { is: 'group' }>> =
+type GroupedColumns<N, Keys = FieldOf<N, 'group', 'column'>, G = Extract<N, { is: 'group' }>> =
   | Keys
   | (G extends GroupedBy<unknown, infer Key, infer Admits>
       ? [Key] extends [never]
@@ -109,7 +109,7 @@ type Admitted<N, Keys = FieldOf<N, 'group', 'column'>, G = Extract<N, { is: 'gro
 type Ungrouped<In, Out extends AnyOutput, N> =
   Exclude<
     Own<In, Exclude<Out, { name: FieldOf<N, 'output', 'name'> }>['uses'] | FieldOf<N, 'reads', 'columns'>>,
-    Admitted<N>
+    GroupedColumns<N>
   > extends infer Column
     ? Column extends `${infer Row}.*`
       ? `A path from ${Row} needs its primary key in groupBy`
@@ -137,7 +137,7 @@ export interface BareOnly<out Why> {
   is: 'bare';
   why: Why;
 }
-type Dressed<Out, N, Note> =
+type FaultOnceClauseFollows<Out, N, Note> =
   Note extends BareOnly<infer Why>
     ? [Out | Exclude<N, 'unique' | { is: 'bare' | 'outer' | 'param' | 'problem' }>] extends [never]
       ? never
@@ -146,7 +146,7 @@ type Dressed<Out, N, Note> =
 
 type Faults<X extends AnyScope, Out extends AnyOutput, N, All = N | Marks<Out['uses']>> =
   | WhyOf<All>
-  | Dressed<Out, N, Extract<N, { is: 'bare' }>>
+  | FaultOnceClauseFollows<Out, N, Extract<N, { is: 'bare' }>>
   | (true extends Groups<X, All> ? Ungrouped<X['in'], Final<X, Out>, N> : never)
   | ('distinct' extends N ? Unselected<Final<X, Out>, N> : never)
   | ('locked' extends N
@@ -161,15 +161,15 @@ type Faults<X extends AnyScope, Out extends AnyOutput, N, All = N | Marks<Out['u
       : never);
 
 /** Why a query cannot run, if it cannot. */
-export type FaultsOf<X extends AnyScope, Out extends AnyOutput, Bag> = Faults<X, Out, Noted<Bag>>;
+export type FaultsOf<X extends AnyScope, Out extends AnyOutput, QueryNotes> = Faults<X, Out, Noted<QueryNotes>>;
 
 /** What a query passes on to one that it becomes part of. */
-export type Carried<X extends AnyScope, Out extends AnyOutput, Bag> =
+export type Carried<X extends AnyScope, Out extends AnyOutput, QueryNotes> =
   | Extract<
-      Passed<X['in'], Noted<Bag> | Out['uses'] | FieldOf<Noted<Bag>, 'reads', 'columns'>>,
+      Passed<X['in'], Noted<QueryNotes> | Out['uses'] | FieldOf<Noted<QueryNotes>, 'reads', 'columns'>>,
       { is: 'outer' | 'param' }
     >
-  | AsProblem<FaultsOf<X, Out, Bag>>;
+  | AsProblem<FaultsOf<X, Out, QueryNotes>>;
 
 /** `What` is written as a derived table, which on MySQL and MariaDB cannot see the query around it. */
 export type OutOfReach<X extends AnyScope, Uses, What extends string> = X['schema']['dialect'] extends

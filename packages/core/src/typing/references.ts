@@ -1,5 +1,5 @@
 /**
- * Resolves a reference for the compiler, as `resolve.ts` does at run time. It checks the literal that the user wrote,
+ * Resolves a reference for the compiler, as `model/resolve.ts` does at run time. It checks the literal that the user wrote,
  * one segment at a time. A miss carries what could stand there instead, which is both the error and the completions.
  */
 
@@ -9,7 +9,7 @@ import type { UsesOuter } from './expr.js';
 import type { Refused } from './refused.js';
 
 /** A table in a query, or at the end of a relation. */
-export interface Step {
+export interface TableStep {
   table: TableShape;
   null: null;
 }
@@ -17,14 +17,14 @@ export interface Joined<out Table, out Null> {
   table: Table;
   null: Null;
 }
-interface Relation extends Step {
+interface Relation extends TableStep {
   many: true;
   key: string;
 }
 
 export interface AnyScope {
   schema: SchemaShape;
-  in: Record<string, Step>;
+  in: Record<string, TableStep>;
   root: string;
   outer: unknown;
   grouped: unknown;
@@ -70,7 +70,7 @@ export interface Found<out Value, out Kind, out Uses> {
 }
 
 /** A column. Members of an interface cost nothing until they are read. */
-interface Column<
+interface ResolvedColumn<
   in out T extends TableShape,
   in out Name extends keyof T['row'],
   out Null,
@@ -123,7 +123,7 @@ export interface Miss<out Hint> {
   uses: never;
 }
 
-type Next<
+type NextSegments<
   T extends TableShape,
   Done extends string,
 > = `${Done}${(keyof T['row'] & string) | `${keyof T['relations'] & string}.`}`;
@@ -143,15 +143,15 @@ type Walk<
   ? string extends keyof T['row']
     ? Unchecked<Last<Path>, T>
     : From extends false
-      ? Column<T, Path, Null, Prefix>
-      : Many<Column<T, Path, Null, Prefix>, From, Done>
+      ? ResolvedColumn<T, Path, Null, Prefix>
+      : Many<ResolvedColumn<T, Path, Null, Prefix>, From, Done>
   : Path extends `${infer Head}.${infer Rest}`
     ? T['relations'] extends Record<Head, infer R extends Relation>
       ? true extends R['many']
         ? Walk<R['table'], never, Rest, `${Done}${Head}.`, '', From extends false ? `${Prefix}*` : From>
         : Walk<R['table'], Null | R['null'], Rest, `${Done}${Head}.`, `${Prefix}${Head}.`, From>
-      : Miss<Next<T, Done>>
-    : Miss<Next<T, Done>>;
+      : Miss<NextSegments<T, Done>>
+    : Miss<NextSegments<T, Done>>;
 
 export type Last<Path> = Path extends `${string}.${infer Rest}` ? Last<Rest> : Path & string;
 
@@ -167,7 +167,7 @@ export type Resolve<X extends AnyScope, Ref> = Ref extends `${infer Head}.${infe
 
 type AliasesAround<X> = X extends AnyScope ? keyof X['in'] | AliasesAround<X['outer']> : never;
 
-type Owners<In extends Record<string, Step>, Name, Alias extends keyof In> = Alias extends unknown
+type Owners<In extends Record<string, TableStep>, Name, Alias extends keyof In> = Alias extends unknown
   ? Name extends keyof In[Alias]['table']['row']
     ? Alias
     : never
@@ -184,7 +184,7 @@ type Bare<X extends AnyScope, Name, Owner extends keyof X['in'], All = Owner> = 
         : Miss<`${Owner}.${Name & string}` | Refused<`${Name & string} is ambiguous`>>
     : never;
 
-type BareColumns<In extends Record<string, Step>, Alias extends keyof In> = Alias extends unknown
+type BareColumns<In extends Record<string, TableStep>, Alias extends keyof In> = Alias extends unknown
   ? `${keyof In[Alias]['table']['row'] & string}`
   : never;
 
@@ -204,14 +204,14 @@ export type HintOf<H, Literal> = H extends { is: 'miss'; hint: infer Hint }
     : Literal;
 
 /** The end of a path of relations. `Uses` is what it reads of the row that it starts at. */
-export interface Route<out T, out Null, out IsMany, out Uses> {
+export interface ResolvedRoute<out T, out Null, out IsMany, out Uses> {
   is: 'route';
   table: T;
   null: Null;
   many: IsMany;
   uses: Uses;
 }
-export interface AnyRoute extends Step {
+export interface AnyRoute extends TableStep {
   is: 'route';
   many: unknown;
   uses: unknown;
@@ -223,7 +223,7 @@ type Follow<T extends TableShape, Null, IsMany, Path, Done extends string> = Pat
     : NoRelation<T, Done>
   : Path extends keyof T['relations']
     ? T['relations'][Path] extends infer R extends Relation
-      ? Route<R['table'], Null | R['null'], IsMany | R['many'], never>
+      ? ResolvedRoute<R['table'], Null | R['null'], IsMany | R['many'], never>
       : never
     : NoRelation<T, Done>;
 
@@ -234,7 +234,7 @@ type NoRelation<T extends TableShape, Done extends string> = Miss<
 >;
 
 /** A to-one relation reads its foreign key, and any other the row itself. */
-type Start<T extends TableShape, Path, Prefix extends string> = Path extends keyof T['relations']
+type StartColumn<T extends TableShape, Path, Prefix extends string> = Path extends keyof T['relations']
   ? T['relations'][Path] extends { key: infer Key extends string }
     ? `${Prefix}${[Key] extends [never] ? '*' : Key}`
     : never
@@ -242,20 +242,20 @@ type Start<T extends TableShape, Path, Prefix extends string> = Path extends key
     ? T['relations'] extends Record<Head, infer R extends Relation>
       ? true extends R['many']
         ? `${Prefix}*`
-        : Start<R['table'], Rest, `${Prefix}${Head}.`>
+        : StartColumn<R['table'], Rest, `${Prefix}${Head}.`>
       : never
     : never;
 
 type RouteFrom<
-  P extends Step,
+  P extends TableStep,
   Path,
   Done extends string,
   Prefix extends string,
 > = string extends keyof P['table']['relations']
-  ? Route<P['table'], null, boolean, never>
+  ? ResolvedRoute<P['table'], null, boolean, never>
   : Follow<P['table'], P['null'], never, Path, Done> extends infer R
     ? R extends AnyRoute
-      ? Route<R['table'], R['null'], R['many'], Start<P['table'], Path, Prefix>>
+      ? ResolvedRoute<R['table'], R['null'], R['many'], StartColumn<P['table'], Path, Prefix>>
       : R
     : never;
 

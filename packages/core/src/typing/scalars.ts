@@ -1,4 +1,4 @@
-/** The compiler's side of `scalars.ts`. In every function, a string is a reference; `e.val` makes one a value. */
+/** The compiler's side of `language/scalars.ts`. In every function, a string is a reference; `e.val` makes one a value. */
 
 import type { Input } from '../values/accept.js';
 import type { JsonValue } from '../values/json.js';

@@ -4,7 +4,7 @@ import type { TableShape } from '../schema/shape.js';
 import type { Checked } from './checked.js';
 import type {
   AllSelected,
-  Clause,
+  ClearableClause,
   Cleared,
   CountArg,
   CountNotes,
@@ -22,7 +22,7 @@ import type { Endings } from './endings.js';
 import type { Add, Noted, Notes, Passed, Problem, Unless, Unwrapped, UsesAggregate, UsesWindow } from './expr.js';
 import type { ExpressionBuilder, ScopeAlong } from './expression-builder.js';
 import type { IncludeArg, Included, Level } from './includes.js';
-import type { AliasArg, Join, SourceOf, TableArg, Unused, With } from './joins.js';
+import type { AliasArg, JoinMethod, SourceOf, TableArg, Unused, With } from './joins.js';
 import type { Lacks } from './lacks.js';
 import type {
   AnyOutput,
@@ -40,8 +40,8 @@ import type { AnyScope, Thing } from './references.js';
 import type { SetOperation } from './set-operations.js';
 
 /** A subquery may have no row, unless it aggregates all of them into one. */
-type ScalarNull<X extends AnyScope, Out extends AnyOutput, Bag> = UsesAggregate extends Out['uses']
-  ? [X['grouped'] | Extract<Noted<Bag>, 'having' | 'sliced'>] extends [never]
+type ScalarNull<X extends AnyScope, Out extends AnyOutput, QueryNotes> = UsesAggregate extends Out['uses']
+  ? [X['grouped'] | Extract<Noted<QueryNotes>, 'having' | 'sliced'>] extends [never]
     ? never
     : null
   : null;
@@ -50,20 +50,20 @@ type NotScalar<Out extends AnyOutput> = true extends Several<Out> | (Out extends
   ? Problem<'A subquery that stands for a value selects exactly one column'>
   : never;
 
-type Lock<X extends AnyScope, Out extends AnyOutput, Bag, Lack> = (
-  this: Unless<Lack | ('full' extends Noted<Bag> ? 'A full join has no rows of its own to lock' : never)>,
+type LockMethod<X extends AnyScope, Out extends AnyOutput, QueryNotes, Lack> = (
+  this: Unless<Lack | ('full' extends Noted<QueryNotes> ? 'A full join has no rows of its own to lock' : never)>,
   wait?: [Lacks<X['schema'], 'skipLocked', ''>] extends [never]
     ? 'nowait' | 'skip locked'
     : Unless<Lacks<X['schema'], 'skipLocked', 'skip locked or nowait'>>,
-) => Select<X, Out, Add<Bag, 'locked'>>;
+) => Select<X, Out, Add<QueryNotes, 'locked'>>;
 
-type Lateral<X extends AnyScope, Out extends AnyOutput, Bag, Null> = <D extends Derived<string, TableShape>>(
+type Lateral<X extends AnyScope, Out extends AnyOutput, QueryNotes, Null> = <D extends Derived<string, TableShape>>(
   this: Unless<Lacks<X['schema'], 'lateral', 'lateral joins'>>,
   build: (e: ExpressionBuilder<X>) => Checked<D, { is: Unused<D, D['~alias'], keyof X['in']> }>,
 ) => Select<
   With<X, SourceOf<X['schema'], D>, Null>,
   Out,
-  Add<Bag, 'lateral' | 'filtered' | Passed<X['in'], Noted<D['~carried']>>>
+  Add<QueryNotes, 'lateral' | 'filtered' | Passed<X['in'], Noted<D['~carried']>>>
 >;
 
 type Optional<Out extends AnyOutput, X extends AnyScope, After extends AnyOutput> = [After] extends [Out]
@@ -75,19 +75,22 @@ type Optional<Out extends AnyOutput, X extends AnyScope, After extends AnyOutput
     : Out | Widened<Exclude<After, Out>, undefined>;
 
 /** A SELECT. Each method gives a new one, so a query can be kept and reused. */
-export interface Select<in out X extends AnyScope, in out Out extends AnyOutput = never, in out Bag = Notes<never>>
-  extends Endings<X, Out, Bag, false> {
+export interface Select<
+  in out X extends AnyScope,
+  in out Out extends AnyOutput = never,
+  in out QueryNotes = Notes<never>,
+> extends Endings<X, Out, QueryNotes, false> {
   readonly '~outputs': Final<X, Out>;
-  readonly '~value': Final<X, Out>['value'] | ScalarNull<X, Out, Bag>;
+  readonly '~value': Final<X, Out>['value'] | ScalarNull<X, Out, QueryNotes>;
   readonly '~kind': true extends Several<Final<X, Out>> ? 'unknown' : Final<X, Out>['kind'];
-  readonly '~uses': Notes<Unwrapped<Carried<X, Out, Bag>> | NotScalar<Final<X, Out>>>;
-  readonly '~inList': 'sliced' extends Noted<Bag>
-    ? OutOfReach<X, Carried<X, Out, Bag>, 'a subquery of IN with a limit'>
-    : UsesWindow extends Noted<Bag> | Out['uses']
-      ? OutOfReach<X, Carried<X, Out, Bag>, 'a subquery of IN with a window'>
+  readonly '~uses': Notes<Unwrapped<Carried<X, Out, QueryNotes>> | NotScalar<Final<X, Out>>>;
+  readonly '~inList': 'sliced' extends Noted<QueryNotes>
+    ? OutOfReach<X, Carried<X, Out, QueryNotes>, 'a subquery of IN with a limit'>
+    : UsesWindow extends Noted<QueryNotes> | Out['uses']
+      ? OutOfReach<X, Carried<X, Out, QueryNotes>, 'a subquery of IN with a window'>
       : never;
-  readonly '~inExists': 'offset' extends Noted<Bag>
-    ? OutOfReach<X, Carried<X, Out, Bag>, 'a subquery of exists with an offset'>
+  readonly '~inExists': 'offset' extends Noted<QueryNotes>
+    ? OutOfReach<X, Carried<X, Out, QueryNotes>, 'a subquery of exists with an offset'>
     : never;
 
   /**
@@ -98,18 +101,18 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
    * db.from('books as b').join('reviews as r', (e) => e.and({ 'r.book_id': e.ref('b.id'), 'r.rating >': 3 }));
    * db.from('authors as a').join('a.books as b');
    */
-  readonly join: Join<X, Out, Bag, 'inner'>;
+  readonly join: JoinMethod<X, Out, QueryNotes, 'inner'>;
   /**
    * As `join`, and keeps the rows that nothing matches. The new table's columns are nullable.
    *
    * @example
    * db.from('books as b').leftJoin('reviews as r', 'r.book_id', 'b.id').select('b.title', 'r.rating');
    */
-  readonly leftJoin: Join<X, Out, Bag, 'left'>;
+  readonly leftJoin: JoinMethod<X, Out, QueryNotes, 'left'>;
   /** Keeps the new table's rows that nothing matches. All earlier columns become nullable. */
-  readonly rightJoin: Join<X, Out, Bag, 'right'>;
+  readonly rightJoin: JoinMethod<X, Out, QueryNotes, 'right'>;
   /** Keeps the unmatched rows of both sides. It is emulated where the engine lacks it. */
-  readonly fullJoin: Join<X, Out, Bag, 'full'>;
+  readonly fullJoin: JoinMethod<X, Out, QueryNotes, 'full'>;
   /**
    * Pairs each row with each row of a table.
    *
@@ -118,7 +121,11 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
    */
   crossJoin<const T>(
     table: TableArg<X['schema'], T, keyof X['in']>,
-  ): Select<With<X, SourceOf<X['schema'], T>, never>, Out, Add<Bag, 'filtered' | SourceOf<X['schema'], T>['uses']>>;
+  ): Select<
+    With<X, SourceOf<X['schema'], T>, never>,
+    Out,
+    Add<QueryNotes, 'filtered' | SourceOf<X['schema'], T>['uses']>
+  >;
   /**
    * Joins a derived table that refers to the tables before it.
    *
@@ -128,9 +135,9 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
    *   e.from('books').where((s) => s.cmp('author_id', '=', s.ref('a.id'))).orderBy('price').limit(2).as('cheapest'),
    * );
    */
-  readonly joinLateral: Lateral<X, Out, Bag, never>;
+  readonly joinLateral: Lateral<X, Out, QueryNotes, never>;
   /** As `joinLateral`, and keeps the rows for which the derived table is empty. */
-  readonly leftJoinLateral: Lateral<X, Out, Bag, null>;
+  readonly leftJoinLateral: Lateral<X, Out, QueryNotes, null>;
 
   /**
    * Keeps the rows that pass this, and all earlier filters.
@@ -141,14 +148,14 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
    *   .where({ in_print: true, 'price <': 20 })
    *   .where((e) => e.or({ stock: 0 }, { 'author.country': null }));
    */
-  readonly where: Where<X, Out, Bag>;
+  readonly where: Where<X, Out, QueryNotes>;
   /**
    * Keeps the rows that pass all earlier filters, or this.
    *
    * @example
    * db.from('books').where({ in_print: true }).where('stock', '>', 0).orWhere({ id: 1 });
    */
-  readonly orWhere: Where<X, Out, Bag>;
+  readonly orWhere: Where<X, Out, QueryNotes>;
 
   /**
    * Adds to the result: columns, paths, `t.*`, `aggregate(column) as name`, or a callback of named expressions.
@@ -161,7 +168,7 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
   select<const Item = unknown, const Rest extends readonly unknown[] = []>(
     first?: FirstItemArg<X, Out, Item, Rest>,
     ...rest: { [I in keyof Rest]: ItemArg<X, Rest[I]> }
-  ): Select<X, Out | AllSelected<X, Item, Rest>, Bag>;
+  ): Select<X, Out | AllSelected<X, Item, Rest>, QueryNotes>;
   /**
    * Nests the rows of a relation in the result, in the same statement.
    *
@@ -171,14 +178,14 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
   include<const Item extends string, Q extends Level = Select<ScopeAlong<X, Thing<Item>>>>(
     relation: IncludeArg<X, Out, Item>,
     build?: (rows: Select<ScopeAlong<X, Thing<Item>>>) => Q,
-  ): Select<X, Out | Included<X, Item, Q>, Bag>;
+  ): Select<X, Out | Included<X, Item, Q>, QueryNotes>;
   /**
    * Drops the rows that repeat an earlier one.
    *
    * @example
    * db.from('authors').select('country').distinct();
    */
-  distinct(): Select<X, Out, Add<Bag, 'distinct'>>;
+  distinct(): Select<X, Out, Add<QueryNotes, 'distinct'>>;
 
   /**
    * Groups by columns, or by the names of expressions that were selected before.
@@ -189,16 +196,16 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
   groupBy<const Key = unknown, const Rest extends readonly unknown[] = []>(
     first: KeyArg<Seeing<X, Out>, Key, 'GROUP BY'>,
     ...rest: { [I in keyof Rest]: KeyArg<Seeing<X, Out>, Rest[I], 'GROUP BY'> }
-  ): Select<Regrouped<X, true>, Out, Add<Bag, GroupNotes<X, Out, Key | Rest[number]>>>;
+  ): Select<Regrouped<X, true>, Out, Add<QueryNotes, GroupNotes<X, Out, Key | Rest[number]>>>;
   /**
    * Filters groups, by aggregates or the names of outputs.
    *
    * @example
    * db.from('reviews').groupBy('book_id').select('book_id').having('count(*)', '>', 2);
    */
-  readonly having: Having<X, Out, Bag>;
+  readonly having: Having<X, Out, QueryNotes>;
   /** Keeps the groups that pass all earlier filters, or this. */
-  readonly orHaving: Having<X, Out, Bag>;
+  readonly orHaving: Having<X, Out, QueryNotes>;
 
   /**
    * Adds a key to sort by: a column, the name of an output, or an expression.
@@ -210,16 +217,16 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
     key: KeyArg<Seeing<X, Out>, Key, 'an expression'>,
     direction?: 'asc' | 'desc',
     nulls?: 'nulls first' | 'nulls last',
-  ): Select<X, Out, Add<Bag, SortNotes<Seeing<X, Out>, Key>>>;
+  ): Select<X, Out, Add<QueryNotes, SortNotes<Seeing<X, Out>, Key>>>;
   /**
    * Takes at most this many rows. In an include, it counts for each parent.
    *
    * @example
    * db.from('books').orderBy('title').limit(10).offset(20);
    */
-  limit<Name = never>(count: CountArg<Name>): Select<X, Out, Add<Bag, CountNotes<Name>>>;
+  limit<Name = never>(count: CountArg<Name>): Select<X, Out, Add<QueryNotes, CountNotes<Name>>>;
   /** Skips this many rows. It needs no limit. */
-  offset<Name = never>(count: CountArg<Name>): Select<X, Out, Add<Bag, 'offset' | CountNotes<Name>>>;
+  offset<Name = never>(count: CountArg<Name>): Select<X, Out, Add<QueryNotes, 'offset' | CountNotes<Name>>>;
 
   /**
    * Locks the rows until the transaction ends.
@@ -228,9 +235,9 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
    * // postgres
    * await db.transaction((tx) => tx.from('orders').where({ status: 'paid' }).limit(1).forUpdate('skip locked').first());
    */
-  readonly forUpdate: Lock<X, Out, Bag, Lacks<X['schema'], 'rowLocks', 'row locks'>>;
+  readonly forUpdate: LockMethod<X, Out, QueryNotes, Lacks<X['schema'], 'rowLocks', 'row locks'>>;
   /** As `forUpdate`, with a lock that other readers can share. */
-  readonly forShare: Lock<X, Out, Bag, Lacks<X['schema'], 'sharedLocks', 'shared locks'>>;
+  readonly forShare: LockMethod<X, Out, QueryNotes, Lacks<X['schema'], 'sharedLocks', 'shared locks'>>;
 
   /**
    * The distinct rows of both queries, whose outputs are matched by name. Later clauses apply to the whole.
@@ -238,13 +245,13 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
    * @example
    * db.from('authors').select('name').union(db.from('customers').select('name')).orderBy('name').limit(10);
    */
-  readonly union: SetOperation<X, Out, Bag, never, 'unique'>;
+  readonly union: SetOperation<X, Out, QueryNotes, never, 'unique'>;
   /** As `union`, and keeps the rows that repeat. */
-  readonly unionAll: SetOperation<X, Out, Bag, never, never>;
+  readonly unionAll: SetOperation<X, Out, QueryNotes, never, never>;
   /** The distinct rows that both queries give. */
-  readonly intersect: SetOperation<X, Out, Bag, Lacks<X['schema'], 'intersect', 'intersect'>, 'unique'>;
+  readonly intersect: SetOperation<X, Out, QueryNotes, Lacks<X['schema'], 'intersect', 'intersect'>, 'unique'>;
   /** The distinct rows that the other query does not give. */
-  readonly except: SetOperation<X, Out, Bag, Lacks<X['schema'], 'intersect', 'except'>, 'unique'>;
+  readonly except: SetOperation<X, Out, QueryNotes, Lacks<X['schema'], 'intersect', 'except'>, 'unique'>;
 
   /**
    * Takes a step unless `value` is `undefined`, `null` or `false`. What the step selects may be `undefined`.
@@ -253,10 +260,13 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
    * declare const search: string | undefined;
    * db.from('books').when(search, (query, text) => query.where('title', 'like', `${text}%`));
    */
-  when<Value, After extends AnyOutput, NewBag>(
+  when<Value, After extends AnyOutput, NewNotes>(
     value: Value,
-    step: (query: Select<X, Out, Bag>, value: Exclude<Value, undefined | null | false>) => Select<X, After, NewBag>,
-  ): Select<X, Optional<Out, X, After>, NewBag>;
+    step: (
+      query: Select<X, Out, QueryNotes>,
+      value: Exclude<Value, undefined | null | false>,
+    ) => Select<X, After, NewNotes>,
+  ): Select<X, Optional<Out, X, After>, NewNotes>;
   /**
    * Removes a clause.
    *
@@ -264,7 +274,7 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
    * const newest = db.from('books').orderBy('published', 'desc').limit(5);
    * newest.clear('limit');
    */
-  clear<C extends Clause>(clause: C): Cleared<X, Out, Bag, C>;
+  clear<C extends ClearableClause>(clause: C): Cleared<X, Out, QueryNotes, C>;
   /**
    * Makes it a derived table, for `from` and the joins.
    *
@@ -275,5 +285,5 @@ export interface Select<in out X extends AnyScope, in out Out extends AnyOutput 
   as<const Alias extends string>(
     this: Unless<NoIncludes<Out>>,
     alias: AliasArg<Alias, never>,
-  ): Derived<Alias, OutputShape<Final<X, Out>>, Unwrapped<Carried<X, Out, Bag>>>;
+  ): Derived<Alias, OutputShape<Final<X, Out>>, Unwrapped<Carried<X, Out, QueryNotes>>>;
 }

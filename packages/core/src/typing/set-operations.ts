@@ -1,4 +1,4 @@
-/** The compiler's side of `set-operations.ts` and `ctes.ts`. */
+/** The compiler's side of `language/set-operations.ts` and `language/ctes.ts`. */
 
 import type { SchemaShape } from '../schema/shape.js';
 import type { Family } from '../values/value-types.js';
@@ -63,17 +63,17 @@ type Correlated<X extends AnyScope, Uses, N> = [OutOfReach<X, Uses, ''>] extends
     : OutOfReach<X, Uses, 'a side with a limit, a lock or a set operation of its own'>;
 
 /** `Unique` notes that no two rows of the result are equal. */
-export type SetOperation<X extends AnyScope, Out extends AnyOutput, Bag, Lack, Unique> = <Q = unknown>(
+export type SetOperation<X extends AnyScope, Out extends AnyOutput, QueryNotes, Lack, Unique> = <Q = unknown>(
   this: Unless<Lack>,
   other: QueryArg<{ readonly from: From<X['schema'], X['outer'], never> }, Q, SideFault<Final<X, Out>, Q>>,
 ) => Select<
   ScopeOfTable<X['schema'], OutputShape<Matched<Final<X, Out>, OutputsIn<Q>>>, X['root'], X['outer']>,
   never,
   Notes<
-    | Carried<X, Out, Bag>
+    | Carried<X, Out, QueryNotes>
     | CarriedIn<Q>
     | Unique
-    | Correlated<X, Carried<X, Out, Bag>, Noted<Bag>>
+    | Correlated<X, Carried<X, Out, QueryNotes>, Noted<QueryNotes>>
     | Correlated<X, CarriedIn<Q>, Noted<QueryIn<Q>['~noted']>>
   >
 >;

@@ -1,4 +1,4 @@
-/** The compiler's side of `windows.ts`. */
+/** The compiler's side of `language/windows.ts`. */
 
 import type { NumberKind } from '../values/value-types.js';
 import type { KindsFor, Summary, Term } from './aggregates.js';
@@ -18,17 +18,17 @@ type WindowArg<X extends AnyScope, A, Kinds = string> = Checked<
 type End = number | 'unbounded';
 
 type Sorted<Order, What extends string> = Unless<Order extends 'none' ? `${What} needs orderBy on its window` : never>;
-type Result<Value, K, Uses> = Expr<Value, K extends 'literal' ? 'text' : K, Uses | UsesWindow>;
+type WindowResult<Value, K, Uses> = Expr<Value, K extends 'literal' ? 'text' : K, Uses | UsesWindow>;
 
 type Over<X extends AnyScope, Uses, Null, Name extends keyof KindsFor> = <const A>(
   value: WindowArg<X, A, KindsFor[Name]>,
-) => Result<
+) => WindowResult<
   ValueIn<Summary<Name, Term<X, A>>> | NullIn<Term<X, A>> | Null,
   KindIn<Summary<Name, Term<X, A>>>,
   Uses | UsesIn<Term<X, A>>
 >;
 
-type OfRow<X extends AnyScope, A, Uses, Null> = Result<
+type OfRow<X extends AnyScope, A, Uses, Null> = WindowResult<
   ValueIn<Term<X, A>> | Null,
   KindIn<Term<X, A>>,
   Uses | UsesIn<Term<X, A>>
@@ -62,17 +62,17 @@ export interface Window<in out X extends AnyScope, in out Uses = never, in out O
   ): Window<X, Uses, Order extends 'number' ? 'range' : Order, null>;
 
   /** Counts the rows from 1. */
-  rowNumber(): Result<number, 'int', Uses>;
+  rowNumber(): WindowResult<number, 'int', Uses>;
   /** The row's place. Ties share one, and leave a gap. */
-  rank(this: Sorted<Order, 'rank'>): Result<number, 'int', Uses>;
+  rank(this: Sorted<Order, 'rank'>): WindowResult<number, 'int', Uses>;
   /** As `rank`, with no gaps. */
-  denseRank(this: Sorted<Order, 'denseRank'>): Result<number, 'int', Uses>;
+  denseRank(this: Sorted<Order, 'denseRank'>): WindowResult<number, 'int', Uses>;
   /** The rank, from 0 to 1. */
-  percentRank(this: Sorted<Order, 'percentRank'>): Result<number, 'float', Uses>;
+  percentRank(this: Sorted<Order, 'percentRank'>): WindowResult<number, 'float', Uses>;
   /** The share of rows up to this one and its ties. */
-  cumeDist(this: Sorted<Order, 'cumeDist'>): Result<number, 'float', Uses>;
+  cumeDist(this: Sorted<Order, 'cumeDist'>): WindowResult<number, 'float', Uses>;
   /** Which of `count` even parts the row is in, from 1. */
-  ntile(this: Sorted<Order, 'ntile'>, count: number): Result<number, 'int', Uses>;
+  ntile(this: Sorted<Order, 'ntile'>, count: number): WindowResult<number, 'int', Uses>;
   /** The value in the row before, or `offset` rows before. */
   lag<const A>(this: Sorted<Order, 'lag'>, value: WindowArg<X, A>, offset?: number): OfRow<X, A, Uses, null>;
   /** The value in the row after, or `offset` rows after. */
@@ -82,8 +82,8 @@ export interface Window<in out X extends AnyScope, in out Uses = never, in out O
   /** The value in the frame's last row. A sorted window's frame ends at the current row, unless `rows` or `range` moves it. */
   lastValue<const A>(value: WindowArg<X, A>): OfRow<X, A, Uses, Null>;
   /** Counts the frame's rows, or its values that are not NULL. */
-  count(): Result<number, 'int', Uses>;
-  count<const A>(value: WindowArg<X, A>): Result<number, 'int', Uses | UsesIn<Term<X, A>>>;
+  count(): WindowResult<number, 'int', Uses>;
+  count<const A>(value: WindowArg<X, A>): WindowResult<number, 'int', Uses | UsesIn<Term<X, A>>>;
   /**
    * Like `avg`, `min` and `max`, it takes the frame's rows, so over a sorted window it is a running total.
    *

@@ -2,7 +2,7 @@
 
 import type { RunOptions } from '../execution/executor.js';
 import type { TableShape } from '../schema/shape.js';
-import type { CompiledSql, Named, ParamsArg } from './endings.js';
+import type { CompiledSql, NamedValues, ParamsArg } from './endings.js';
 import type { UnboundIn, Unless, WhyOf } from './expr.js';
 import type { NameOf, Thing } from './references.js';
 import type { Refused } from './refused.js';
@@ -15,13 +15,13 @@ export interface WriteResult<Id = never> {
   insertId?: Id;
 }
 
-export type Ready<Uses, Why = never> = Unless<WhyOf<Uses> | UnboundIn<Uses> | Why>;
+export type WriteReady<Uses, Why = never> = Unless<WhyOf<Uses> | UnboundIn<Uses> | Why>;
 
 /** A write that takes the values of its params at each run. */
 export interface PreparedWrite<in Params, out Id> {
   run(params: Params, options?: RunOptions): Promise<WriteResult<Id>>;
   toSql(params: Params): CompiledSql;
-  toSql(params: Params, options: Named): CompiledSql<Record<string, unknown>>;
+  toSql(params: Params, options: NamedValues): CompiledSql<Record<string, unknown>>;
 }
 
 /** A prepared write that gives back the rows that it wrote. */
@@ -35,14 +35,14 @@ export interface PreparedReturning<in Params, out Row> extends PreparedWrite<Par
 export interface Returning<out Row, in out Uses> {
   readonly '~row': Row;
   /** Runs it, and gives every written row. */
-  all(this: Ready<Uses>, options?: RunOptions): Promise<Row[]>;
+  all(this: WriteReady<Uses>, options?: RunOptions): Promise<Row[]>;
   /** Runs it, and gives one of the written rows, if there is any. All of them are written. */
-  first(this: Ready<Uses>, options?: RunOptions): Promise<Row | undefined>;
+  first(this: WriteReady<Uses>, options?: RunOptions): Promise<Row | undefined>;
   /** The only row. If the write matches several, it is undone and fails. */
-  one(this: Ready<Uses>, options?: RunOptions): Promise<Row>;
+  one(this: WriteReady<Uses>, options?: RunOptions): Promise<Row>;
   /** Its text and values, ready for the driver. A write of several statements has none. */
-  toSql(this: Ready<Uses>): CompiledSql;
-  toSql(this: Ready<Uses>, options: Named): CompiledSql<Record<string, unknown>>;
+  toSql(this: WriteReady<Uses>): CompiledSql;
+  toSql(this: WriteReady<Uses>, options: NamedValues): CompiledSql<Record<string, unknown>>;
   /** The same endings, which then take the values of its `param`s. */
   prepare(this: Unless<WhyOf<Uses>>): PreparedReturning<ParamsArg<Uses>, Row>;
 }
@@ -55,12 +55,12 @@ export type ReturnedArg<T extends TableShape, Items> = {
     : ColumnIn<T, Items[I]> extends keyof T['row']
       ? [Twice<T, Items, I>] extends [never]
         ? Items[I]
-        : NoInfer<Refused<`Two outputs are called ${NameIn<T, Items[I]>}`>>
+        : NoInfer<Refused<`Two outputs are called ${ReturnedName<T, Items[I]>}`>>
       : NoInfer<keyof T['row']>;
 };
-type NameIn<T extends TableShape, Item> = (Item extends keyof T['row'] ? Item : NameOf<Item>) & string;
-type NamesIn<T extends TableShape, Item> = Item extends '*' ? keyof T['row'] : NameIn<T, Item>;
-type Twice<T extends TableShape, Items, I extends keyof Items> = NameIn<T, Items[I]> &
+type ReturnedName<T extends TableShape, Item> = (Item extends keyof T['row'] ? Item : NameOf<Item>) & string;
+type NamesIn<T extends TableShape, Item> = Item extends '*' ? keyof T['row'] : ReturnedName<T, Item>;
+type Twice<T extends TableShape, Items, I extends keyof Items> = ReturnedName<T, Items[I]> &
   { [J in keyof Items]: J extends I ? never : NamesIn<T, Items[J]> }[number & keyof Items];
 
 type IfOnly<Item, All = Item> = Item extends unknown ? ([All] extends [Item] ? Item : never) : never;
@@ -75,7 +75,7 @@ export type ReturnedRow<T extends TableShape, Items extends readonly unknown[]> 
   | readonly ['*']
   ? T['row']
   : {
-      [Item in Spread<T, Items[number]> as NameIn<T, Item>]:
+      [Item in Spread<T, Items[number]> as ReturnedName<T, Item>]:
         | T['row'][ColumnIn<T, Item> & keyof T['row']]
         | (Item extends Spread<T, Sure<Items>> ? never : undefined);
     } & {};

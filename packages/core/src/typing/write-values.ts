@@ -61,7 +61,7 @@ type ParentScope<S, T extends TableShape, C> = ScopeOfTable<
 >;
 
 /** Stands beside the right type, so that the error names the column. A literal that was widened may yet fit. */
-type Misfit<T extends TableShape, C extends keyof T['row'], V> = V extends ColumnInput<T, C> | undefined
+type WrongValue<T extends TableShape, C extends keyof T['row'], V> = V extends ColumnInput<T, C> | undefined
   ? never
   : V extends null
     ? Refused<`${C & string} cannot be null`>
@@ -96,10 +96,10 @@ type Writes<S extends SchemaShape, T extends TableShape, C extends keyof T['row'
       ? [V] extends [AsJson<V>]
         ? V
         : Refused<`${C & string} takes only what JSON holds: no Date, bigint or class instance`>
-      : ColumnInput<T, C> | undefined | Misfit<T, C, V>;
+      : ColumnInput<T, C> | undefined | WrongValue<T, C, V>;
 
 /** What column `C` can be given. A request body is `any`, and is checked at run time. */
-export type Cell<S extends SchemaShape, T extends TableShape, C, V> =
+export type CellArg<S extends SchemaShape, T extends TableShape, C, V> =
   C extends Writable<T>
     ? unknown extends V
       ? ColumnInput<T, C> | undefined
@@ -156,7 +156,7 @@ export type Hints<T extends TableShape> = object & {
 };
 
 type EachCell<S extends SchemaShape, T extends TableShape, R, Paths> = {
-  readonly [K in keyof R]: Cell<S, Aim<T, K, Paths>[0], Aim<T, K, Paths>[1], R[K]>;
+  readonly [K in keyof R]: CellArg<S, Aim<T, K, Paths>[0], Aim<T, K, Paths>[1], R[K]>;
 };
 
 type Cells<S extends SchemaShape, T extends TableShape, R, Paths = false> = EachCell<S, T, R, Paths> & Keys<T>;
@@ -166,7 +166,7 @@ type GivenIn<R> = { [C in keyof R]-?: 0 extends 1 & R[C] ? C : undefined extends
 
 export type Missing<T extends TableShape, Given> = `This insert needs ${Exclude<T['required'], Given>}`;
 
-type Reason<Cell> = Cell extends Refused<infer Why> ? Why : never;
+type Reason<CellArg> = CellArg extends Refused<infer Why> ? Why : never;
 type Reasons<Each> = { [K in keyof Each]-?: 0 extends 1 & Each[K] ? never : Reason<Each[K]> }[keyof Each];
 
 /** An error about a whole row shows this name with its arguments, and so `_Why` on its first line. */

@@ -1,8 +1,8 @@
 import { ValueError } from '../errors/errors.js';
 import { type Decode, Misfit, misfit } from './decode.js';
 
-export type Row = Record<string, unknown>;
-export type RowDecoder = (raw: readonly unknown[]) => Row;
+export type PlainRow = Record<string, unknown>;
+export type RowDecoder = (raw: readonly unknown[]) => PlainRow;
 
 export interface Cell {
   readonly name: string;
@@ -56,7 +56,7 @@ function compiled(cells: readonly Cell[]): RowDecoder | undefined {
   return factory(...cells.map((cell) => cell.decode));
 }
 
-function interpreted(cells: readonly Cell[], raw: readonly unknown[]): Row {
+function interpreted(cells: readonly Cell[], raw: readonly unknown[]): PlainRow {
   return Object.fromEntries(
     cells.map(({ name, label, at, decode }) => {
       try {

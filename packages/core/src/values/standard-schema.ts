@@ -8,7 +8,7 @@ export interface Issue {
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
 }
 
-export type Outcome<Output> =
+export type Validation<Output> =
   { readonly value: Output; readonly issues?: undefined } | { readonly issues: readonly Issue[] };
 
 export interface ValidateOptions {
@@ -20,7 +20,7 @@ export interface StandardSchema<out Input = unknown, out Output = Input> {
   readonly '~standard': {
     readonly version: 1;
     readonly vendor: string;
-    readonly validate: (value: unknown, options?: ValidateOptions) => Outcome<Output> | Promise<Outcome<Output>>;
+    readonly validate: (value: unknown, options?: ValidateOptions) => Validation<Output> | Promise<Validation<Output>>;
     readonly types?: { readonly input: Input; readonly output: Output } | undefined;
   };
 }
@@ -32,7 +32,7 @@ export type InputOf<S extends StandardSchema> = NonNullable<S['~standard']['type
 export type OutputOf<S extends StandardSchema> = NonNullable<S['~standard']['types']>['output'];
 
 /** An issue in sqlgen's own words, which follow the field's name and never hold its value. */
-export class Problem implements Issue {
+export class OwnIssue implements Issue {
   constructor(
     readonly message: string,
     readonly path: Issue['path'] = [],
@@ -48,7 +48,7 @@ function summary(issues: readonly Issue[]): string {
   const lines = new Set<string>();
   for (const issue of issues) {
     if (lines.size === MAX_FIELDS_SHOWN) return `${[...lines].join('; ')}; and more`;
-    const own = issue instanceof Problem;
+    const own = issue instanceof OwnIssue;
     const keys = keysOf(issue).slice(0, own ? undefined : 1);
     const name = keys.length > 0 ? shown(keys.join('.')) : 'it';
     lines.add(`${name} ${own ? issue.message : "is not valid (see this error's issues)"}`);

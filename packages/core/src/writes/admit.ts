@@ -5,7 +5,7 @@ import { plainValues } from '../model/before-hooks.js';
 import type { StoredTable } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
 import type { Params } from '../pieces/bound.js';
-import type { Row } from '../values/row-decoder.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { andThen } from '../values/standard-schema.js';
 import { rowOf } from './columns.js';
 import { hasLookup, withLookups } from './parents.js';
@@ -19,13 +19,13 @@ export function formatted(
   context: Context,
   table: StoredTable,
   action: 'insert' | 'update',
-  row: Row,
+  row: PlainRow,
   params: Params | undefined,
-): Row | Promise<Row> {
+): PlainRow | Promise<PlainRow> {
   if (!isGuarded(context, table, action)) return row;
   // A formatter is shown the key that a lookup finds.
   if (hasLookup(row)) takesSeveral();
-  let result: Row | Promise<Row> = plainValues(row, params);
+  let result: PlainRow | Promise<PlainRow> = plainValues(row, params);
   for (const { run } of context.hooks.on('guard', table.name, action)) {
     result = andThen(result, (each) => andThen(run({ action, row: each } as never), (output) => rowOf(table, output)));
   }
@@ -39,6 +39,11 @@ export function atOnce<T>(table: StoredTable, result: T | Promise<T>): T {
   return refuse(`The formatter of ${table.name} is asynchronous, so this write can only be run.`);
 }
 
-export async function admit(run: Run, table: StoredTable, action: 'insert' | 'update', row: Row): Promise<Row> {
+export async function admit(
+  run: Run,
+  table: StoredTable,
+  action: 'insert' | 'update',
+  row: PlainRow,
+): Promise<PlainRow> {
   return formatted(run.context, table, action, hasLookup(row) ? await withLookups(run, table, row) : row, run.params);
 }

@@ -1,4 +1,4 @@
-/** The update and delete builders at run time. `change.ts` describes them for the compiler. */
+/** The update and delete builders at run time. `typing/change.ts` describes them for the compiler. */
 
 import type { Plan } from '../compile/plan.js';
 import { oneOf, refuse, shown } from '../errors/refuse.js';
@@ -8,14 +8,14 @@ import { from, join } from '../language/joins.js';
 import type { StoredColumn } from '../model/catalog.js';
 import { and, filters, settled } from '../model/junction.js';
 import { resolve, resolveRelation } from '../model/resolve.js';
-import { rootOf, type Scope } from '../model/scope.js';
+import { type NameScope, rootOf } from '../model/scope.js';
 import type { SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import type { Session } from '../reads/session.js';
 import type { RelationDefinition } from '../schema/definition.js';
-import type { Row } from '../values/row-decoder.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { admit, atOnce, formatted, isGuarded } from './admit.js';
-import { type Change, planChange, sendAll, withHooks } from './change-sql.js';
+import { planChange, type RowChange, sendAll, withHooks } from './change-sql.js';
 import { definedIn, rowOf, uniqueKey, writable } from './columns.js';
 import { WriteBuilder } from './endings.js';
 import { canInline, hasLookup, inlined } from './parents.js';
@@ -24,7 +24,7 @@ import { type Outcome, type Run, takesSeveral } from './run.js';
 import { changesOf } from './set-each.js';
 import { tableOf } from './target.js';
 
-interface ChangeSpec extends Change {
+interface ChangeSpec extends RowChange {
   readonly everyRow?: boolean;
   /** The chains of `including`. */
   readonly chains?: readonly (readonly RelationDefinition[])[];
@@ -38,7 +38,7 @@ export function changeOf(session: Session, action: 'update' | 'delete', table: u
 }
 
 export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
-  protected get scope(): Scope {
+  protected get scope(): NameScope {
     return this.spec.state.scope;
   }
 
@@ -154,7 +154,7 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
       const changes = await changesOf(run, spec, spec.each.key, spec.each.rows);
       return await run.atomically(() => own(() => sendAll(run, changes)));
     }
-    const given: Row | undefined = spec.values && (tree.values ?? (tree.next.size > 0 ? undefined : {}));
+    const given: PlainRow | undefined = spec.values && (tree.values ?? (tree.next.size > 0 ? undefined : {}));
     const mustWait =
       given && (isGuarded(run.context, table, 'update') || (hasLookup(given) && !canInline(run.context, table, given)));
     if (tree.next.size === 0 && !mustWait) {

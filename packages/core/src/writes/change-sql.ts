@@ -8,25 +8,25 @@ import { selectSql } from '../compile/write-select.js';
 import { refuse } from '../errors/refuse.js';
 import { askHooks } from '../model/before-hooks.js';
 import { type Column, columnOf, type StoredColumn, type StoredTable } from '../model/catalog.js';
-import { ColumnRef, Expression, type Output } from '../model/expression.js';
+import { ColumnRef, Expression, type OutputColumn } from '../model/expression.js';
 import { and, filterClause } from '../model/junction.js';
 import { asExpression } from '../model/operands.js';
 import { rootOf } from '../model/scope.js';
 import { outputOf, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
-import { type Fragment, list, q, Written } from '../pieces/piece.js';
-import type { Row } from '../values/row-decoder.js';
+import { list, q, type SqlPart, Written } from '../pieces/piece.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { assignable, cellSql, givenNames, isConstant, uniqueKeysOf, writableColumn } from './columns.js';
 import type { Outcome, Run } from './run.js';
 import { openTarget, returningClause, tableOf } from './target.js';
 
-export interface Change {
+export interface RowChange {
   /** The rows, as the query that would select them. */
   readonly state: SelectState;
   /** Absent in a delete. */
-  readonly values?: Row | undefined;
-  readonly returning?: readonly Output[] | undefined;
+  readonly values?: PlainRow | undefined;
+  readonly returning?: readonly OutputColumn[] | undefined;
 }
 
 type Assignment = readonly [column: StoredColumn, value: unknown];
@@ -38,7 +38,7 @@ export function filtered(state: SelectState, filter: Expression | undefined): Se
 }
 
 /** Adds what the hooks of the target demand. */
-export function withHooks<C extends Change>(change: C, params?: Params): C {
+export function withHooks<C extends RowChange>(change: C, params?: Params): C {
   const { state, values } = change;
   const { context, action } = state.scope;
   if (context.hooks.isEmpty) return change;
@@ -61,9 +61,9 @@ export function keyOf(table: StoredTable): StoredColumn[] | undefined {
 /** One table, and everything else in subqueries. Gives nothing where the engine cannot do it so. */
 function direct(
   out: StatementWriter,
-  { state, returning }: Change,
+  { state, returning }: RowChange,
   assignments: Assignment[] | undefined,
-): Fragment | undefined {
+): SqlPart | undefined {
   const { scope, order, limit } = state;
   const { dialect } = scope.context;
   const { limited, assignsInOrder } = dialect.writing;
@@ -87,7 +87,7 @@ function direct(
 }
 
 /** A SELECT picks and locks the rows and works out their new values; the write then finds them by key. */
-function picked(out: StatementWriter, { state, returning }: Change, assignments: Assignment[] | undefined): Fragment {
+function picked(out: StatementWriter, { state, returning }: RowChange, assignments: Assignment[] | undefined): SqlPart {
   const { scope } = state;
   const { context } = scope;
   const { dialect } = context;
@@ -141,7 +141,7 @@ function picked(out: StatementWriter, { state, returning }: Change, assignments:
   return q`${head}delete from ${table.sql} where ${isPicked}${tail}`;
 }
 
-export function planChange(change: Change, params: Params | undefined, named?: boolean): Plan {
+export function planChange(change: RowChange, params: Params | undefined, named?: boolean): Plan {
   const { context, action } = change.state.scope;
   const table = tableOf(change.state.scope);
   const assignments =
@@ -164,7 +164,7 @@ export function planChange(change: Change, params: Params | undefined, named?: b
   return new Plan(out, sql, action, table.name, named);
 }
 
-export async function sendAll(run: Run, changes: Iterable<Change>): Promise<Outcome> {
+export async function sendAll(run: Run, changes: Iterable<RowChange>): Promise<Outcome> {
   const total: Outcome = { count: 0, rows: [] };
   for (const change of changes) {
     const { count, rows } = await run.send(planChange(change, run.params), change.returning);

@@ -8,8 +8,8 @@ import type { Context } from '../model/context.js';
 import type { Expression } from '../model/expression.js';
 import { asExpression, bindAs, isAlwaysNull, Literal, nullAs } from '../model/operands.js';
 import { mustShareClock, Now, onClockOf } from '../model/time-zones.js';
-import type { Fragment } from '../pieces/piece.js';
-import type { Row } from '../values/row-decoder.js';
+import type { SqlPart } from '../pieces/piece.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { Lookup } from './lookup.js';
 import { takesSeveral } from './run.js';
@@ -42,9 +42,9 @@ export function anyColumn(table: StoredTable, preferred = table.primaryKey): Sto
 export const bytesOf = (value: unknown): number =>
   typeof value === 'string' ? 3 * value.length : value instanceof Uint8Array ? value.length : 0;
 
-export const givenNames = (row: Row): string[] => Object.keys(row).filter((name) => row[name] !== undefined);
+export const givenNames = (row: PlainRow): string[] => Object.keys(row).filter((name) => row[name] !== undefined);
 
-export const definedIn = (row: Row): Row =>
+export const definedIn = (row: PlainRow): PlainRow =>
   Object.fromEntries(Object.entries(row).filter(([, value]) => value !== undefined));
 
 export function checkRequired(table: StoredTable, isGiven: (column: StoredColumn) => boolean): void {
@@ -53,7 +53,7 @@ export function checkRequired(table: StoredTable, isGiven: (column: StoredColumn
 }
 
 /** To the compiler a class's getter is a property like any other, though it is not the instance's own. */
-function withGetters(table: Table, instance: Row): Row {
+function withGetters(table: Table, instance: PlainRow): PlainRow {
   const got: [string, unknown][] = [];
   for (let at = Object.getPrototypeOf(instance); at && Object.getPrototypeOf(at); at = Object.getPrototypeOf(at)) {
     for (const name of Object.getOwnPropertyNames(at)) {
@@ -63,11 +63,11 @@ function withGetters(table: Table, instance: Row): Row {
   return got.length > 0 ? { ...instance, ...Object.fromEntries(got) } : instance;
 }
 
-export function rowOf(table: Table, given: unknown): Row {
-  if (given?.constructor === Object) return given as Row;
+export function rowOf(table: Table, given: unknown): PlainRow {
+  if (given?.constructor === Object) return given as PlainRow;
   // A promise or a Map has no keys, and would pass for a row of defaults.
   const sort = Object.prototype.toString.call(given).slice(8, -1);
-  if (sort === 'Object') return withGetters(table, given as Row);
+  if (sort === 'Object') return withGetters(table, given as PlainRow);
   throw new ValueError(`A row for ${table.name} is an object of its columns, not this ${sort}.`);
 }
 
@@ -95,7 +95,7 @@ export function assignable(context: Context, column: StoredColumn, given: Expres
 }
 
 /** A value, param or expression, as SQL for one column. */
-export function cellSql(context: Context, column: StoredColumn, given: unknown): Fragment {
+export function cellSql(context: Context, column: StoredColumn, given: unknown): SqlPart {
   if (given instanceof Lookup) takesSeveral();
   const expression = asExpression(given);
   if (expression && !(expression instanceof Literal)) {

@@ -2,22 +2,22 @@
 
 import type { StoredTable } from '../model/catalog.js';
 import { stateOf } from '../model/state.js';
-import type { Row } from '../values/row-decoder.js';
-import { type Change, keyOf } from './change-sql.js';
-import { readKeys, textOf, withKeys } from './keyed-rows.js';
+import type { PlainRow } from '../values/row-decoder.js';
+import { keyOf, type RowChange } from './change-sql.js';
+import { keyText, readKeys, withKeys } from './keyed-rows.js';
 import type { Run } from './run.js';
 
 /** What is done to one table. */
-export interface Step {
+export interface TableChanges {
   readonly table: StoredTable;
-  readonly changes: readonly Change[];
+  readonly changes: readonly RowChange[];
 }
 
 /** A row of a table that refers to itself. */
-interface Doomed {
-  readonly row: Row;
-  readonly returning: Change['returning'];
-  readonly parents: Doomed[];
+interface RowToDelete {
+  readonly row: PlainRow;
+  readonly returning: RowChange['returning'];
+  readonly parents: RowToDelete[];
   children: number;
 }
 
@@ -27,37 +27,37 @@ const keysTo = (child: StoredTable, parent: StoredTable) =>
 const refersTo = (child: StoredTable, parent: StoredTable) => child !== parent && keysTo(child, parent).length > 0;
 
 /** Tables on different chains may refer to each other too. Where they do so in a circle, the chains' order stands. */
-function childrenFirst(steps: readonly Step[]): Step[] {
+function childrenFirst(steps: readonly TableChanges[]): TableChanges[] {
   const left = [...steps];
   return steps.map(() => {
     const at = left.findIndex(
       (one) => !left.some((other) => refersTo(other.table, one.table) && !refersTo(one.table, other.table)),
     );
-    return left.splice(Math.max(at, 0), 1)[0] as Step;
+    return left.splice(Math.max(at, 0), 1)[0] as TableChanges;
   });
 }
 
 /** A row may refer to any other that goes, whichever chain reached the two. So the rows go level by level. */
-async function leavesFirst(run: Run, table: StoredTable, changes: readonly Change[]): Promise<readonly Change[]> {
+async function leavesFirst(run: Run, table: StoredTable, changes: readonly RowChange[]): Promise<readonly RowChange[]> {
   const relations = keysTo(table, table);
   const key = keyOf(table);
   if (!key || !changes[0] || relations.length === 0) return changes;
   const names = key.map(({ name }) => name);
-  const valuesOf = ({ row }: { row: Row }, columns: readonly string[]) => columns.map((name) => row[name]);
+  const valuesOf = ({ row }: { row: PlainRow }, columns: readonly string[]) => columns.map((name) => row[name]);
   const wanted = [...names, ...relations.flatMap(({ columns, targetColumns }) => [...columns, ...targetColumns])];
-  const byKey = new Map<string, Doomed>();
+  const byKey = new Map<string, RowToDelete>();
   for (const { state, returning } of changes) {
     for (const row of await readKeys(run, state, wanted)) {
-      const text = textOf(valuesOf({ row }, names));
+      const text = keyText(valuesOf({ row }, names));
       if (!byKey.get(text)?.returning) byKey.set(text, { row, returning, parents: [], children: 0 });
     }
   }
   const all = [...byKey.values()];
   for (const { columns, targetColumns } of relations) {
-    const targets = new Map(all.map((each) => [textOf(valuesOf(each, targetColumns)), each]));
+    const targets = new Map(all.map((each) => [keyText(valuesOf(each, targetColumns)), each]));
     for (const each of all) {
       const reference = valuesOf(each, columns);
-      const parent = reference.includes(null) ? undefined : targets.get(textOf(reference));
+      const parent = reference.includes(null) ? undefined : targets.get(keyText(reference));
       if (!parent || parent === each) continue;
       each.parents.push(parent);
       parent.children++;
@@ -81,14 +81,14 @@ async function leavesFirst(run: Run, table: StoredTable, changes: readonly Chang
   );
 }
 
-export async function inDeleteOrder(run: Run, steps: readonly Step[]): Promise<Step[]> {
-  const ordered: Step[] = [];
+export async function inDeleteOrder(run: Run, steps: readonly TableChanges[]): Promise<TableChanges[]> {
+  const ordered: TableChanges[] = [];
   for (const step of childrenFirst(steps)) {
     const last = ordered.at(-1);
     if (last?.table !== step.table) ordered.push(step);
     else ordered.splice(-1, 1, { ...step, changes: [...last.changes, ...step.changes] });
   }
-  const due: Step[] = [];
+  const due: TableChanges[] = [];
   for (const { table, changes } of ordered) due.push({ table, changes: await leavesFirst(run, table, changes) });
   return due;
 }

@@ -4,8 +4,8 @@ import type { Plan, SqlOptions } from '../compile/plan.js';
 import { refuse } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
 import { need } from '../model/context.js';
-import type { Output } from '../model/expression.js';
-import type { Scope } from '../model/scope.js';
+import type { OutputColumn } from '../model/expression.js';
+import type { NameScope } from '../model/scope.js';
 import type { Params } from '../pieces/bound.js';
 import { exactlyOne } from '../reads/reader.js';
 import { when } from '../reads/select-builder.js';
@@ -14,11 +14,10 @@ import { type Outcome, Run } from './run.js';
 import { returned, tableOf } from './target.js';
 
 export interface WriteSpec {
-  readonly returning?: readonly Output[] | undefined;
+  readonly returning?: readonly OutputColumn[] | undefined;
 }
 
-const endings = ['run', 'all', 'first', 'one', 'ids'] as const;
-type Ending = (typeof endings)[number];
+type WriteEnding = 'run' | 'all' | 'first' | 'one' | 'ids';
 
 export abstract class WriteBuilder<Spec extends WriteSpec> {
   /** Of a write that is one statement which no hook has a say in. */
@@ -29,7 +28,7 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
     protected readonly spec: Spec,
   ) {}
 
-  protected abstract get scope(): Scope;
+  protected abstract get scope(): NameScope;
   /** Whether it cannot write more than one row. */
   protected abstract get isOneRow(): boolean;
   /** The write as one statement. It is refused where it takes several. */
@@ -49,7 +48,11 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
     return plan;
   }
 
-  private async end(ending: Ending, params: Params | undefined, options: RunOptions | undefined): Promise<unknown> {
+  private async end(
+    ending: WriteEnding,
+    params: Params | undefined,
+    options: RunOptions | undefined,
+  ): Promise<unknown> {
     if (ending === 'ids' ? this.scope.action !== 'insert' : ending !== 'run' && !this.spec.returning) {
       refuse(`${ending}() needs ${ending === 'ids' ? 'an insert' : 'returning()'}. End this write with run().`);
     }
@@ -96,11 +99,17 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
     return this.plan(undefined, options?.named).toSql([], undefined);
   }
   prepare() {
-    const prepared = endings.map((ending) => [
-      ending,
-      (params: Params = {}, options?: RunOptions) => this.end(ending, params, options),
-    ]);
-    const toSql = (params?: Params, options?: SqlOptions) => this.plan(params, options?.named).toSql([], params);
-    return { ...Object.fromEntries(prepared), toSql };
+    const ending =
+      (name: WriteEnding) =>
+      (params: Params = {}, options?: RunOptions) =>
+        this.end(name, params, options);
+    return {
+      run: ending('run'),
+      all: ending('all'),
+      first: ending('first'),
+      one: ending('one'),
+      ids: ending('ids'),
+      toSql: (params?: Params, options?: SqlOptions) => this.plan(params, options?.named).toSql([], params),
+    };
   }
 }

@@ -5,18 +5,18 @@ import { columnOf, type StoredTable } from '../model/catalog.js';
 import { Expression } from '../model/expression.js';
 import { and } from '../model/junction.js';
 import { refTo } from '../model/link.js';
-import { rootOf, type Scope } from '../model/scope.js';
+import { type NameScope, rootOf } from '../model/scope.js';
 import { outputOf, type SelectState } from '../model/state.js';
 import type { ValueType } from '../schema/definition.js';
 import { toHex } from '../values/bytes.js';
-import type { Row } from '../values/row-decoder.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { exactly } from '../values/value-types.js';
 import type { Run } from './run.js';
 
 const KEYS_PER_STATEMENT = 1000;
 
 /** Equal keys have equal texts. */
-export const textOf = (key: readonly unknown[]): string =>
+export const keyText = (key: readonly unknown[]): string =>
   JSON.stringify(
     key.map((part) => (part instanceof Date ? part : part instanceof Uint8Array ? toHex(part) : String(part))),
   );
@@ -35,14 +35,14 @@ function spelled({ kind, native }: ValueType, value: unknown): unknown {
 
 /** As `textOf`, for a key that the caller wrote: `1.5` is `'1.50'`, and a UUID is the same in capitals. */
 export const givenKeyText = (table: StoredTable, names: readonly string[], key: readonly unknown[]): string =>
-  textOf(names.map((name, i) => spelled(columnOf(table, name).type, key[i])));
+  keyText(names.map((name, i) => spelled(columnOf(table, name).type, key[i])));
 
 function inChunks<T>(items: readonly T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
 }
 
 /** Whether some columns of the `from` table hold one of the keys. */
-export function hasKey(scope: Scope, names: readonly string[], keys: readonly unknown[][]): Expression {
+export function hasKey(scope: NameScope, names: readonly string[], keys: readonly unknown[][]): Expression {
   const columns = names.map((name) => refTo(rootOf(scope), name));
   const [only] = keys;
   if (!only || keys.length > 1) return tupleIn(scope.context, columns, keys);
@@ -50,7 +50,7 @@ export function hasKey(scope: Scope, names: readonly string[], keys: readonly un
 }
 
 /** Reads some columns of a query's rows in their exact form. */
-export function readKeys(run: Run, state: SelectState, names: Iterable<string>, locks = true): Promise<Row[]> {
+export function readKeys(run: Run, state: SelectState, names: Iterable<string>, locks = true): Promise<PlainRow[]> {
   const { scope } = state;
   const root = rootOf(scope);
   const outputs = Array.from(new Set(names), (name) => {
@@ -70,7 +70,7 @@ export function withKeys(
 ): SelectState[] {
   const root = rootOf(state.scope);
   const columns = names.map((name, i) => new Expression(refTo(root, name), exactly(types[i] as ValueType), true));
-  const distinct = new Map(keys.filter((key) => !key.includes(null)).map((key) => [textOf(key), key]));
+  const distinct = new Map(keys.filter((key) => !key.includes(null)).map((key) => [keyText(key), key]));
   return inChunks([...distinct.values()], KEYS_PER_STATEMENT).map((chunk) => ({
     ...state,
     where: and([state.where, tupleIn(state.scope.context, columns, chunk)]),

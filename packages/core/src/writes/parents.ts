@@ -15,16 +15,16 @@ import { q } from '../pieces/piece.js';
 import { exactlyOne } from '../reads/reader.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import { isPlainObject } from '../values/json.js';
-import type { Row } from '../values/row-decoder.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { BOOLEAN } from '../values/value-types.js';
 import { isConstant, uniqueKeysOf } from './columns.js';
-import { textOf } from './keyed-rows.js';
+import { keyText } from './keyed-rows.js';
 import { Lookup } from './lookup.js';
 import { NO_PARENT, type Run } from './run.js';
 
 const MAX_FOUND = 10_000;
 
-export function hasLookup(row: Row): boolean {
+export function hasLookup(row: PlainRow): boolean {
   for (const name in row) if (row[name] instanceof Lookup) return true;
   return false;
 }
@@ -37,7 +37,7 @@ function relationOf(table: StoredTable, name: string): RelationDefinition {
 }
 
 /** The rest of a composite foreign key, by the parent's column. Without it, a key's part could name another parent. */
-function restOfKey(table: StoredTable, name: string, row: Row): [target: string, value: unknown][] {
+function restOfKey(table: StoredTable, name: string, row: PlainRow): [target: string, value: unknown][] {
   const { columns, targetColumns } = relationOf(table, name);
   return columns.flatMap((other, i): [string, unknown][] => {
     if (other === name) return [];
@@ -49,11 +49,11 @@ function restOfKey(table: StoredTable, name: string, row: Row): [target: string,
 }
 
 /** Whether the rest of a lookup's key is known only once another lookup has been read. */
-const isPartial = (table: StoredTable, name: string, row: Row) =>
+const isPartial = (table: StoredTable, name: string, row: PlainRow) =>
   restOfKey(table, name, row).some(([, value]) => value instanceof Lookup);
 
 /** The query for the `key` of each parent that passes the filter, and agrees with the rest of the row. */
-function parentsOf(context: Context, table: StoredTable, name: string, row: Row): SelectState {
+function parentsOf(context: Context, table: StoredTable, name: string, row: PlainRow): SelectState {
   const lookup = row[name] as Lookup;
   const relation = relationOf(table, name);
   const state = from({ context, action: 'select' }, [relation.table]);
@@ -78,7 +78,7 @@ function pinsKey(parent: StoredTable, filter: unknown): boolean {
 }
 
 /** Whether subqueries would fail on several parents, or there cannot be several. */
-export function canInline({ dialect, catalog }: Context, table: StoredTable, row: Row): boolean {
+export function canInline({ dialect, catalog }: Context, table: StoredTable, row: PlainRow): boolean {
   return Object.entries(row).every(
     ([name, value]) =>
       !(value instanceof Lookup) ||
@@ -88,7 +88,7 @@ export function canInline({ dialect, catalog }: Context, table: StoredTable, row
 }
 
 /** The row with a subquery for each lookup, and the condition that they all find a parent. */
-export function inlined(context: Context, table: StoredTable, row: Row): [row: Row, found: Expression] {
+export function inlined(context: Context, table: StoredTable, row: PlainRow): [row: PlainRow, found: Expression] {
   const tests: Expression[] = [];
   const entries = Object.entries(row).map(([name, value]) => {
     if (!(value instanceof Lookup)) return [name, value];
@@ -106,10 +106,10 @@ function identityOf(label: string, { filter }: Lookup, rest: [string, unknown][]
     isPlainObject(filter) &&
     Object.values(filter).every(isPlain) &&
     rest.every(([, value]) => isPlain(value) || typeof value === 'bigint');
-  return isKnown ? JSON.stringify([label, filter, rest.map(textOf)]) : undefined;
+  return isKnown ? JSON.stringify([label, filter, rest.map(keyText)]) : undefined;
 }
 
-async function parentKey(run: Run, table: StoredTable, name: string, row: Row): Promise<unknown> {
+async function parentKey(run: Run, table: StoredTable, name: string, row: PlainRow): Promise<unknown> {
   const { label, type } = columnOf(table, name);
   const identity = identityOf(label, row[name] as Lookup, restOfKey(table, name, row));
   if (run.found.has(identity)) return run.found.get(identity);
@@ -125,7 +125,7 @@ async function parentKey(run: Run, table: StoredTable, name: string, row: Row): 
   return key;
 }
 
-export async function withLookups(run: Run, table: StoredTable, row: Row): Promise<Row> {
+export async function withLookups(run: Run, table: StoredTable, row: PlainRow): Promise<PlainRow> {
   const entries = Object.entries(row);
   const lookups = entries.filter(([, value]) => value instanceof Lookup);
   // A short key can be a part of a longer one, whose lookup it then narrows.

@@ -9,22 +9,22 @@ import { columnOf } from '../model/catalog.js';
 import { and } from '../model/junction.js';
 import { extraCondition, link } from '../model/link.js';
 import { asExpression } from '../model/operands.js';
-import { type Place, rootOf, type Scope } from '../model/scope.js';
+import { type NameScope, type Place, rootOf } from '../model/scope.js';
 import { type Join, type SelectState, stateOf } from '../model/state.js';
 import type { RelationDefinition } from '../schema/definition.js';
-import type { Row } from '../values/row-decoder.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { admit } from './admit.js';
-import { type Change, keyOf, sendAll, withHooks } from './change-sql.js';
+import { keyOf, type RowChange, sendAll, withHooks } from './change-sql.js';
 import { isConstant, writable } from './columns.js';
-import { inDeleteOrder, type Step } from './delete-order.js';
-import { readKeys, textOf, withKeys } from './keyed-rows.js';
+import { inDeleteOrder, type TableChanges } from './delete-order.js';
+import { keyText, readKeys, withKeys } from './keyed-rows.js';
 import type { Outcome, Run } from './run.js';
 import { tableOf } from './target.js';
 
 /** A table on the way, and what is set in it. */
 export interface Branch {
-  values?: Row;
+  values?: PlainRow;
   readonly next: Map<RelationDefinition, Branch>;
 }
 
@@ -41,7 +41,7 @@ export function branchAt(tree: Branch, hops: readonly RelationDefinition[]): Bra
 /** The table that a branch has reached, its rows, and the joins that lead from it back to the first table. */
 interface Reached {
   readonly place: Place;
-  readonly rows: readonly Row[];
+  readonly rows: readonly PlainRow[];
   readonly back: readonly Join[];
 }
 
@@ -49,8 +49,14 @@ interface Reached {
 const mayReadParent = (value: unknown) => !isConstant(value) && asExpression(value)?.type !== UNKNOWN;
 
 /** The steps of a branch, children first and parents last. `own` is the branch's own. */
-async function stepsFrom(run: Run, scope: Scope, branch: Branch, own: Step, at: Reached): Promise<Step[]> {
-  const [before, after]: [Step[], Step[]] = [[], []];
+async function stepsFrom(
+  run: Run,
+  scope: NameScope,
+  branch: Branch,
+  own: TableChanges,
+  at: Reached,
+): Promise<TableChanges[]> {
+  const [before, after]: [TableChanges[], TableChanges[]] = [[], []];
   for (const [relation, next] of branch.next) {
     const all = from(scope, [relation.table]);
     const place = rootOf(all.scope);
@@ -61,12 +67,12 @@ async function stepsFrom(run: Run, scope: Scope, branch: Branch, own: Step, at: 
     const types = relation.columns.map((name) => columnOf(own.table, name).type);
     const keys = at.rows.map((row) => relation.columns.map((name) => row[name]));
     const states = withKeys(state, relation.targetColumns, types, keys);
-    const found: Row[][] = [];
+    const found: PlainRow[][] = [];
     if (next.next.size > 0) for (const each of states) found.push(await readKeys(run, each, linkColumns(next)));
     const on = link(scope, at.place, relation, place.source);
     const back: Join[] = [{ kind: 'inner', source: at.place.source, on, hooked: true }, ...at.back];
     const joins = Object.values(given ?? {}).some(mayReadParent) ? back : [];
-    const changes = states.map((each): Change => ({ state: { ...each, from: [...each.from, ...joins] }, values }));
+    const changes = states.map((each): RowChange => ({ state: { ...each, from: [...each.from, ...joins] }, values }));
     const steps = await stepsFrom(run, scope, next, { table, changes }, { place, rows: found.flat(), back });
     (relation.toParent ? after : before).push(...steps);
   }
@@ -76,7 +82,7 @@ async function stepsFrom(run: Run, scope: Scope, branch: Branch, own: Step, at: 
 const linkColumns = ({ next }: Branch) => [...next.keys()].flatMap((relation) => relation.columns);
 
 /** `count` is that of the first table's rows. `change` has been through its hooks. */
-export async function writeRelated(run: Run, change: Change, tree: Branch): Promise<Outcome> {
+export async function writeRelated(run: Run, change: RowChange, tree: Branch): Promise<Outcome> {
   const { scope } = change.state;
   const table = tableOf(scope);
   const key = keyOf(table) ?? refuse(`${table.name} has no unique key, which a write that follows relations needs.`);
@@ -89,10 +95,13 @@ export async function writeRelated(run: Run, change: Change, tree: Branch): Prom
   const all: SelectState = { ...stateOf(scope), from: [first, ...(givesValues ? back : [])] };
   const keys = rows.map((row) => names.map((name) => row[name]));
   const types = key.map(({ type }) => type);
-  const own: Step = { table, changes: withKeys(all, names, types, keys).map((state) => ({ ...change, state })) };
+  const own: TableChanges = {
+    table,
+    changes: withKeys(all, names, types, keys).map((state) => ({ ...change, state })),
+  };
   const steps = await stepsFrom(run, scope, tree, own, { place: rootOf(scope), rows, back });
 
-  const result: Outcome = { count: new Set(keys.map(textOf)).size, rows: [] };
+  const result: Outcome = { count: new Set(keys.map(keyText)).size, rows: [] };
   const due =
     scope.action === 'update' ? steps.filter(({ changes }) => changes[0]?.values) : await inDeleteOrder(run, steps);
   for (const step of due) {

@@ -6,14 +6,14 @@ import { DatabaseError, ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
 import type { Action, Result, RunOptions } from '../execution/executor.js';
 import type { Context } from '../model/context.js';
-import type { Output } from '../model/expression.js';
+import type { OutputColumn } from '../model/expression.js';
 import type { SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { unshared } from '../reads/query-cache.js';
 import { read } from '../reads/reader.js';
 import type { Session } from '../reads/session.js';
 import { afterHooks } from '../reads/session.js';
-import type { Row } from '../values/row-decoder.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { withQueryNames } from './error-names.js';
 
 /** Thrown to undo a write whose lookup found no parent. */
@@ -26,7 +26,7 @@ export interface Outcome {
   count: number;
   insertId?: unknown;
   /** What `returning` or `ids` asked for. */
-  rows: Row[];
+  rows: PlainRow[];
 }
 
 export class Run {
@@ -73,23 +73,23 @@ export class Run {
     return this.session.executor.query({ text, values: [], action: 'raw' }, this.options);
   }
 
-  async read(state: SelectState, args: readonly unknown[] = []): Promise<Row[]> {
-    const query = { session: this.session, shape: unshared(state), state, args };
-    return (await read(query, 'inner', this.params, { ...this.options, primary: true })) as Row[];
+  async read(state: SelectState, args: readonly unknown[] = []): Promise<PlainRow[]> {
+    const query = { session: this.session, node: unshared(state), state, args };
+    return (await read(query, 'inner', this.params, { ...this.options, primary: true })) as PlainRow[];
   }
 
   /** What a write gave back. A write of one statement is beyond undoing by then, which its error must say. */
-  decoded(outputs: readonly Output[], rows: readonly unknown[][]): Row[] {
+  decoded(outputs: readonly OutputColumn[], rows: readonly unknown[][]): PlainRow[] {
     const decode = decoderOf(outputs.map((output, at) => cellOf(this.context, output, at)));
     try {
-      return rows.map((raw) => decode(raw) as Row);
+      return rows.map((raw) => decode(raw) as PlainRow);
     } catch (error) {
       if (!(error instanceof ValueError) || this.session !== this.outer) throw error;
       throw new ValueError(`${error.message} The write itself took effect.`);
     }
   }
 
-  async send(plan: Plan, returning: readonly Output[] | undefined): Promise<Outcome> {
+  async send(plan: Plan, returning: readonly OutputColumn[] | undefined): Promise<Outcome> {
     plan.exactIntegers = !!returning?.some(({ expression }) => needsExactIntegers(expression.type));
     try {
       const { rows, count, insertId } = await this.session.executor.query(

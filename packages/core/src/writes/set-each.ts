@@ -8,10 +8,10 @@ import { and, bare } from '../model/junction.js';
 import { asExpression } from '../model/operands.js';
 import { rootOf } from '../model/scope.js';
 import { Value } from '../pieces/bound.js';
-import { type Fragment, q } from '../pieces/piece.js';
-import type { Row } from '../values/row-decoder.js';
+import { q, type SqlPart } from '../pieces/piece.js';
+import type { PlainRow } from '../values/row-decoder.js';
 import { admit } from './admit.js';
-import { type Change, filtered } from './change-sql.js';
+import { filtered, type RowChange } from './change-sql.js';
 import { bytesOf, cellSql, definedIn, givenNames, rowOf, stored, writableColumn } from './columns.js';
 import { givenKeyText, hasKey } from './keyed-rows.js';
 import type { Run } from './run.js';
@@ -23,22 +23,22 @@ const MAX_VALUES = 8000;
 /** The text of one case. */
 const CASE_BYTES = 200;
 
-interface Entry {
+interface KeyedValues {
   readonly key: unknown[];
-  readonly values: Row;
+  readonly values: PlainRow;
 }
 
 /** One statement. */
-interface Chunk {
+interface RowGroup {
   /** That of the hooks. */
   readonly filter: Expression | undefined;
-  readonly entries: Entry[];
+  readonly entries: KeyedValues[];
   bytes: number;
 }
 
 const isPlain = (value: unknown) => !asExpression(value);
 
-function changeOf(change: Change, key: readonly StoredColumn[], { filter, entries }: Chunk): Change {
+function changeFor(change: RowChange, key: readonly StoredColumn[], { filter, entries }: RowGroup): RowChange {
   const { state } = change;
   const { context } = state.scope;
   const table = tableOf(state.scope);
@@ -47,13 +47,13 @@ function changeOf(change: Change, key: readonly StoredColumn[], { filter, entrie
   const tests = keys.map((each) => bare(hasKey(state.scope, names, [each])));
   const values = Object.keys(entries[0]?.values ?? {}).map((name) => {
     const column = writableColumn(table, name);
-    const cell = (given: unknown): Fragment => {
+    const cell = (given: unknown): SqlPart => {
       if (!isPlain(given)) return cellSql(context, column, given);
       const value = stored(context, column, given);
       return value === null ? 'null' : context.dialect.bind(column.type, new Value(value), 'alone', value);
     };
     const cells = entries.map((entry) => cell(entry.values[name]));
-    const cases = cells.map((sql, i) => q` when ${tests[i] as Fragment} then ${sql}`);
+    const cases = cells.map((sql, i) => q` when ${tests[i] as SqlPart} then ${sql}`);
     return [
       name,
       cells.every((sql) => sql === 'null') ? null : new Expression(q`case${cases} end`, column.type, true, true),
@@ -66,10 +66,10 @@ function changeOf(change: Change, key: readonly StoredColumn[], { filter, entrie
 /** Rows that set the same columns share statements. Each is made only when it is due. */
 export async function changesOf(
   run: Run,
-  change: Change,
+  change: RowChange,
   key: readonly StoredColumn[],
   rows: readonly unknown[],
-): Promise<Iterable<Change>> {
+): Promise<Iterable<RowChange>> {
   const { context, params } = run;
   const table = tableOf(change.state.scope);
   const { source } = rootOf(change.state.scope);
@@ -78,8 +78,8 @@ export async function changesOf(
   const sizeOf = ([name, value]: [string, unknown]) =>
     CASE_BYTES + bytesOf(isPlain(value) ? stored(context, writableColumn(table, name), value) : undefined);
   const seen = new Set<string>();
-  const open = new Map<string, Chunk>();
-  const chunks: Chunk[] = [];
+  const open = new Map<string, RowGroup>();
+  const chunks: RowGroup[] = [];
   for (const given of rows) {
     const row = plainValues(definedIn(rowOf(table, given)), params);
     const entryKey = names.map((name) => row[name] ?? null);
@@ -94,21 +94,22 @@ export async function changesOf(
     const values = plainValues(definedIn({ ...admitted, ...verdict?.forced }), params);
     const cells = Object.entries(values);
     // A filter that may depend on the values holds for this row alone.
-    const shape = verdict?.filter && verdict.sawValues ? `${seen.size}` : JSON.stringify(Object.keys(values).sort());
+    const columnSet =
+      verdict?.filter && verdict.sawValues ? `${seen.size}` : JSON.stringify(Object.keys(values).sort());
     const keyBytes = entryKey.reduce((sum: number, part) => sum + bytesOf(part), 0);
     const bytes = cells.reduce((sum, cell) => sum + keyBytes + sizeOf(cell), keyBytes);
     const most = Math.min(MAX_ROWS, MAX_VALUES / (cells.length * (key.length + 1)));
     maxBytes ??= (await run.packetLimit()) / 2;
-    let chunk = open.get(shape);
+    let chunk = open.get(columnSet);
     if (!chunk || chunk.entries.length >= most || chunk.bytes + bytes > maxBytes) {
       chunk = { filter: verdict?.filter, entries: [], bytes: 0 };
-      open.set(shape, chunk);
+      open.set(columnSet, chunk);
       chunks.push(chunk);
     }
     chunk.entries.push({ key: entryKey, values });
     chunk.bytes += bytes;
   }
   return (function* () {
-    for (const chunk of chunks) yield changeOf(change, key, chunk);
+    for (const chunk of chunks) yield changeFor(change, key, chunk);
   })();
 }

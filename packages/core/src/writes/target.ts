@@ -5,16 +5,16 @@ import type { StatementWriter } from '../compile/statement-writer.js';
 import { openFrame, sqlNamesOf } from '../compile/write-select.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { columnOf, type StoredTable } from '../model/catalog.js';
-import { ColumnRef, type Output } from '../model/expression.js';
+import { ColumnRef, type OutputColumn } from '../model/expression.js';
 import { splitAlias } from '../model/resolve.js';
-import { rootOf, type Scope } from '../model/scope.js';
+import { type NameScope, rootOf } from '../model/scope.js';
 import { columnsAt, distinctlyNamed, outputOf } from '../model/state.js';
-import { type Fragment, list } from '../pieces/piece.js';
+import { list, type SqlPart } from '../pieces/piece.js';
 
-export const tableOf = (scope: Scope): StoredTable => rootOf(scope).source.table as StoredTable;
+export const tableOf = (scope: NameScope): StoredTable => rootOf(scope).source.table as StoredTable;
 
 /** The target goes by its own name, since MariaDB's DELETE takes no alias. Nothing is joined to it. */
-export function openTarget(out: StatementWriter, scope: Scope): Frame {
+export function openTarget(out: StatementWriter, scope: NameScope): Frame {
   const { dialect } = scope.context;
   const table = tableOf(scope);
   const frame = openFrame(out, scope);
@@ -26,7 +26,7 @@ export function openTarget(out: StatementWriter, scope: Scope): Frame {
 }
 
 /** `column` or `column as name`; with none, every column. */
-export function returned(scope: Scope, items: readonly unknown[]): readonly Output[] {
+export function returned(scope: NameScope, items: readonly unknown[]): readonly OutputColumn[] {
   const root = rootOf(scope);
   const { table } = root.source;
   const outputs = (items.length > 0 ? items : ['*']).flatMap((item) => {
@@ -38,7 +38,11 @@ export function returned(scope: Scope, items: readonly unknown[]): readonly Outp
   return distinctlyNamed(outputs);
 }
 
-export function returningClause({ context }: Scope, outputs: readonly Output[] | undefined, table = ''): Fragment {
+export function returningClause(
+  { context }: NameScope,
+  outputs: readonly OutputColumn[] | undefined,
+  table = '',
+): SqlPart {
   if (!outputs) return '';
   const items = outputs.map(({ name, expression }) => {
     const { sql, type, name: own } = (expression as ColumnRef).column;

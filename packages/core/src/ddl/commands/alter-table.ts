@@ -1,8 +1,9 @@
 import type { Sql } from '../../database/tag.js';
 import { refuse, shown } from '../../errors/refuse.js';
+import type { Members } from '../../typing/members.js';
 import { columnSpec, type DeclaredColumn, withKeysOf } from '../column.js';
 import { type Alteration, noChanges } from '../definition.js';
-import type { Engine, Plan } from '../engine.js';
+import type { DdlPlan, Engine } from '../engine.js';
 import {
   checkKeys,
   checkSpec,
@@ -65,12 +66,12 @@ export interface AlterTable<Columns extends string> extends TableCommand {
 
 type Lists = { [K in keyof Alteration]-?: Alteration[K] extends readonly (infer Item)[] ? Item : never };
 
-class Alter extends PlannedCommand {
+class Alter extends PlannedCommand implements Members<AlterTable<string>> {
   constructor(private readonly spec: Alteration) {
     super();
   }
 
-  protected plan(engine: Engine, spell: Spelling): Plan {
+  protected plan(engine: Engine, spell: Spelling): DdlPlan {
     const { table, columns, changedColumns, renamedColumns } = this.spec;
     if (Object.values(this.spec).every((part) => part === table || (Array.isArray(part) && part.length === 0))) {
       refuse(`This alterTable changes nothing of ${shown(table.name)}. Add a change, such as addColumn.`);

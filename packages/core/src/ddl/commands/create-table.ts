@@ -1,9 +1,10 @@
 import type { Sql } from '../../database/tag.js';
 import { refuse, shown } from '../../errors/refuse.js';
+import type { Members } from '../../typing/members.js';
 import { isPlainObject } from '../../values/json.js';
 import { columnSpec, type DeclaredColumn, withKeysOf } from '../column.js';
 import { type Creation, emptyTable, type TableRef } from '../definition.js';
-import type { Engine, Plan } from '../engine.js';
+import type { DdlPlan, Engine } from '../engine.js';
 import {
   checkKeys,
   checkSpec,
@@ -52,7 +53,7 @@ export interface CreateTable<Columns extends string> extends TableCommand, Known
   ifNotExists(): CreateTable<Columns>;
 }
 
-class Create extends PlannedCommand {
+class Create extends PlannedCommand implements Members<CreateTable<string>> {
   readonly '~table': TableRef;
 
   constructor(private readonly spec: Creation) {
@@ -61,7 +62,7 @@ class Create extends PlannedCommand {
     this['~table'] = spec.table;
   }
 
-  protected plan(engine: Engine, spell: Spelling): Plan {
+  protected plan(engine: Engine, spell: Spelling): DdlPlan {
     const { table, indexes, foreignKeys } = this.spec;
     distinct(`the keys of ${shown(table.name)}`, [
       ...indexes.map((index) => spell.keyName(table, index, index.kind)),

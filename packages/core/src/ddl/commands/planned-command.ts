@@ -1,7 +1,7 @@
 import type { Command, CommandTarget } from '../../database/command.js';
 import { oneOf } from '../../errors/refuse.js';
 import type { DialectName } from '../../schema/definition.js';
-import type { Engine, Plan } from '../engine.js';
+import type { DdlPlan, Engine } from '../engine.js';
 import { mariadbEngine, mysqlEngine } from '../mysql/engine.js';
 import { postgresEngine } from '../postgres/engine.js';
 import { Spelling } from '../spelling.js';
@@ -35,9 +35,9 @@ const engines: Record<DialectName, Engine> = {
 export abstract class PlannedCommand implements TableCommand {
   declare readonly '~command': true;
 
-  protected abstract plan(engine: Engine, spell: Spelling): Plan;
+  protected abstract plan(engine: Engine, spell: Spelling): DdlPlan;
 
-  private planFor(dialect: DialectName, prefix: string, timezone: string | undefined): Plan {
+  private planFor(dialect: DialectName, prefix: string, timezone: string | undefined): DdlPlan {
     const engine = engines[oneOf('dialect', dialect, Object.keys(engines) as DialectName[])];
     return this.plan(engine, new Spelling(engine, prefix, timezone));
   }

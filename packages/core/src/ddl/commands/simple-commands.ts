@@ -1,7 +1,8 @@
 /** The commands that have no more than one option. */
 
+import type { Members } from '../../typing/members.js';
 import { noChanges } from '../definition.js';
-import type { Engine, Plan } from '../engine.js';
+import type { DdlPlan, Engine } from '../engine.js';
 import {
   type IndexColumn,
   type IndexOptions,
@@ -26,15 +27,15 @@ export interface CreateIndex extends TableCommand {
   ifNotExists(): TableCommand;
 }
 
-class Simple extends PlannedCommand {
+class Simple extends PlannedCommand implements Members<DropCommand & CreateIndex> {
   constructor(
-    private readonly planner: (engine: Engine, spell: Spelling, conditional: boolean) => Plan,
+    private readonly planner: (engine: Engine, spell: Spelling, conditional: boolean) => DdlPlan,
     private readonly conditional = false,
   ) {
     super();
   }
 
-  protected plan(engine: Engine, spell: Spelling): Plan {
+  protected plan(engine: Engine, spell: Spelling): DdlPlan {
     return this.planner(engine, spell, this.conditional);
   }
 

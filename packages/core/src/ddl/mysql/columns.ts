@@ -1,7 +1,7 @@
 import { refuse, shown } from '../../errors/refuse.js';
 import type { ColumnSpec, TypeName } from '../definition.js';
 import { type Spelling, sized, words } from '../spelling.js';
-import { familyOf } from '../stored-column.js';
+import { storageClassOf } from '../stored-column.js';
 
 const spellings: Partial<Record<TypeName, string>> = {
   boolean: 'tinyint(1)',
@@ -42,7 +42,7 @@ export function collatedType(spell: Spelling, column: ColumnSpec, collation: str
   const named = /^n|\b(collate|charset|char(acter)? set|binary|byte|ascii|unicode)\b/i.test(
     type.replace(/\(.*\)/s, ''),
   );
-  return words(type, collation && familyOf(type) === 'text' && !named && `collate ${collation}`);
+  return words(type, collation && storageClassOf(type) === 'text' && !named && `collate ${collation}`);
 }
 
 function defaultOf(spell: Spelling, column: ColumnSpec): string | undefined {

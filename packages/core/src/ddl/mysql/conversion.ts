@@ -4,13 +4,13 @@ import type { Executor } from '../../execution/executor.js';
 import type { ColumnSpec, TableRef } from '../definition.js';
 import { hasRow, requireValues, send, wouldLoseValues } from '../engine.js';
 import type { Spelling } from '../spelling.js';
-import { familyOf, isNumber, isPadded, isSafe, type StoredColumn } from '../stored-column.js';
+import { type ExistingColumn, isNumber, isPadded, isSafe, storageClassOf } from '../stored-column.js';
 import { collatedType, typeOf } from './columns.js';
 
 const TRIAL = 'sqlgen_trial';
 const WAS = 'sqlgen_was';
 
-export interface MysqlColumn extends StoredColumn {
+export interface MysqlColumn extends ExistingColumn {
   readonly tableCollation: string;
 }
 
@@ -36,10 +36,10 @@ export async function storedColumn(executor: Executor, table: string, name: stri
 }
 
 const isBit = (type: string) => /^bit\b/i.test(type);
-const familyHere = (type: string) => (isBit(type) || /^bool/i.test(type) ? 'integer' : familyOf(type));
+const familyHere = (type: string) => (isBit(type) || /^bool/i.test(type) ? 'integer' : storageClassOf(type));
 
 function textOf(value: string, type: string): string {
-  return familyOf(type) === 'binary' ? value : `convert(${value}${isBit(type) ? ' + 0' : ''} using utf8mb4)`;
+  return storageClassOf(type) === 'binary' ? value : `convert(${value}${isBit(type) ? ' + 0' : ''} using utf8mb4)`;
 }
 
 function unpadded(text: string): string {

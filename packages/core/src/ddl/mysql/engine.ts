@@ -4,11 +4,11 @@ import { DatabaseError } from '../../errors/errors.js';
 import { shown } from '../../errors/refuse.js';
 import { toHex } from '../../values/bytes.js';
 import type { Alteration, Creation, DroppedIndex, IndexSpec, TableSpec } from '../definition.js';
-import { type Engine, type Plan, requireDefaults, send, sendAll } from '../engine.js';
+import { type DdlPlan, type Engine, requireDefaults, send, sendAll } from '../engine.js';
 import { body, type Spelling, words } from '../spelling.js';
 import { beyondCatalog, commentOf, definitionOf, isLarge } from './columns.js';
 import { requireKept, storedColumn } from './conversion.js';
-import { before, inSession, requireSupport, type Session, storedDefinition } from './session.js';
+import { before, type DdlSession, inSession, requireSupport, storedDefinition } from './session.js';
 
 const indexKinds = { index: 'index', unique: 'unique index', fullText: 'fulltext index' };
 
@@ -50,7 +50,7 @@ function itemsOf(spell: Spelling, spec: TableSpec): string[] {
   ];
 }
 
-function create(spell: Spelling, creation: Creation): Plan {
+function create(spell: Spelling, creation: Creation): DdlPlan {
   const statement = words(
     'create table',
     creation.ifNotExists && 'if not exists',
@@ -103,7 +103,11 @@ const isConditional = (index: IndexSpec | DroppedIndex) =>
   (index as IndexSpec).ifNotExists || (index as DroppedIndex).ifExists;
 
 /** Oracle's MySQL has no IF EXISTS for an index, so the catalog is asked. */
-async function withoutConditions({ executor }: Session, spell: Spelling, alteration: Alteration): Promise<Alteration> {
+async function withoutConditions(
+  { executor }: DdlSession,
+  spell: Spelling,
+  alteration: Alteration,
+): Promise<Alteration> {
   const { table, indexes, droppedIndexes } = alteration;
   if (![...indexes, ...droppedIndexes].some(isConditional)) return alteration;
   const rows = await send(executor, `show index from ${spell.table(table)}`);
@@ -120,7 +124,11 @@ async function withoutConditions({ executor }: Session, spell: Spelling, alterat
   };
 }
 
-async function restatements(session: Session, spell: Spelling, alteration: Alteration): Promise<Map<string, string>> {
+async function restatements(
+  session: DdlSession,
+  spell: Spelling,
+  alteration: Alteration,
+): Promise<Map<string, string>> {
   const restated = new Map<string, string>();
   const table = spell.tableName(alteration.table);
   for (const [column] of before(session, '8.0.3') ? alteration.renamedColumns : []) {
@@ -133,7 +141,7 @@ async function restatements(session: Session, spell: Spelling, alteration: Alter
   return restated;
 }
 
-function alter(spell: Spelling, alteration: Alteration, indexConditions: boolean): Plan {
+function alter(spell: Spelling, alteration: Alteration, indexConditions: boolean): DdlPlan {
   const { table, changedColumns } = alteration;
   const statements = alterStatements(spell, alteration, new Map());
   const columns = [...alteration.columns, ...changedColumns];
@@ -160,7 +168,7 @@ function alter(spell: Spelling, alteration: Alteration, indexConditions: boolean
   };
 }
 
-function single(statement: string): Plan {
+function single(statement: string): DdlPlan {
   return { sql: () => [statement], run: (outer) => inSession(outer, [], ({ executor }) => send(executor, statement)) };
 }
 

@@ -6,7 +6,7 @@ import type { Spelling } from '../spelling.js';
 import { isLarge } from './columns.js';
 
 /** One connection, and what its server is like. */
-export interface Session {
+export interface DdlSession {
   readonly executor: Executor;
   readonly version: string;
   /** Whether the database's own character set holds all of Unicode. */
@@ -14,7 +14,7 @@ export interface Session {
 }
 
 /** Whether this is Oracle's MySQL, and older than a version. */
-export function before({ version }: Session, wanted: string): boolean {
+export function before({ version }: DdlSession, wanted: string): boolean {
   return !/mariadb/i.test(version) && version.localeCompare(wanted, 'en', { numeric: true }) < 0;
 }
 
@@ -28,7 +28,7 @@ const MODE = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO';
 export async function inSession(
   outer: Executor,
   columns: readonly ColumnSpec[],
-  work: (session: Session) => Promise<unknown>,
+  work: (session: DdlSession) => Promise<unknown>,
 ): Promise<void> {
   if (outer.inTransaction) {
     refuse('MySQL and MariaDB commit the open transaction when a table is changed. Run this outside the transaction.');
@@ -55,7 +55,7 @@ export async function inSession(
 }
 
 /** Refuses what an old server would ignore, or answer with a syntax error. */
-export function requireSupport(session: Session, { checks }: TableSpec, columns: readonly ColumnSpec[]): void {
+export function requireSupport(session: DdlSession, { checks }: TableSpec, columns: readonly ColumnSpec[]): void {
   if (checks.length > 0 && before(session, '8.0.16')) refuse('MySQL before 8.0.16 ignores a check. Remove it.');
   if (!before(session, '8.0.13')) return;
   for (const column of columns) {
@@ -71,7 +71,7 @@ export function requireSupport(session: Session, { checks }: TableSpec, columns:
 
 /** Before RENAME COLUMN, a column could only be renamed by stating its whole definition again. */
 export async function storedDefinition(
-  { executor }: Session,
+  { executor }: DdlSession,
   spell: Spelling,
   table: string,
   column: string,

@@ -4,10 +4,14 @@ import type { Executor } from '../../execution/executor.js';
 import type { ColumnSpec, TableRef } from '../definition.js';
 import { hasRow, requireValues, send, wouldLoseValues } from '../engine.js';
 import type { Spelling } from '../spelling.js';
-import { familyOf, isNumber, isPadded, isSafe, type StoredColumn } from '../stored-column.js';
+import { type ExistingColumn, isNumber, isPadded, isSafe, storageClassOf } from '../stored-column.js';
 import { enumOf, typeOf, zoneOf } from './columns.js';
 
-export async function storedColumn(executor: Executor, table: string, name: string): Promise<StoredColumn | undefined> {
+export async function storedColumn(
+  executor: Executor,
+  table: string,
+  name: string,
+): Promise<ExistingColumn | undefined> {
   const [row] = await send(
     executor,
     `select format_type(a.atttypid, a.atttypmod), a.attnotnull::int,
@@ -40,7 +44,7 @@ const decoded = (value: string) => `convert_from(${value}::text::bytea, 'UTF8')`
 
 /** The old types whose own text is not what the new type must be given, each with the text that is. */
 function detours(spell: Spelling, name: string, to: string): Record<string, string> {
-  const [family, base] = [familyOf(to), baseOf(to)];
+  const [family, base] = [storageClassOf(to), baseOf(to)];
   if (base === 'bytea') return { bytea: `${name}::text` };
   const instant = `(${name}::text::timestamp at time zone ${zoneOf(spell)})::text`;
   return {
@@ -53,7 +57,7 @@ function detours(spell: Spelling, name: string, to: string): Record<string, stri
 }
 
 /** What follows USING. Every type converts to and from text. Where the old type is not known, the SQL asks for it. */
-export function converted(spell: Spelling, table: TableRef, column: ColumnSpec, stored?: StoredColumn): string {
+export function converted(spell: Spelling, table: TableRef, column: ColumnSpec, stored?: ExistingColumn): string {
   const [name, to] = [spell.name(column.name), typeOf(spell, table, column)];
   const usual = baseOf(to) === 'bytea' ? `convert_to(${name}::text, 'UTF8')::text` : `${name}::text`;
   const special = Object.entries(detours(spell, name, to));
@@ -66,7 +70,7 @@ export function converted(spell: Spelling, table: TableRef, column: ColumnSpec, 
 
 /** Whether a value reads the same in its old type and its new one. */
 function sameValue(spell: Spelling, was: string, from: string, now: string, to: string): string {
-  const [old, next] = [familyOf(from), familyOf(to)];
+  const [old, next] = [storageClassOf(from), storageClassOf(to)];
   const padded = isPadded(old) || isPadded(next);
   const [before, after] = [was, now].map((value, i) => {
     const base = baseOf(i === 0 ? from : to);
@@ -93,12 +97,12 @@ export async function requireKept(
   spell: Spelling,
   table: TableRef,
   column: ColumnSpec,
-  stored: StoredColumn,
+  stored: ExistingColumn,
 ): Promise<void> {
   if (stored.nullable) await requireValues(executor, spell, table, column);
   const [name, to] = [spell.name(column.name), typeOf(spell, table, column)];
   // These take exactly their labels, any bytes and any document.
-  const exact = enumOf(spell, table, column) || to === 'bytea' || familyOf(to) === 'json';
+  const exact = enumOf(spell, table, column) || to === 'bytea' || storageClassOf(to) === 'json';
   if (exact || isSafe(stored.type, to)) return;
   const same = sameValue(spell, name, stored.type, `(${converted(spell, table, column, stored)}::${to})`, to);
   if (await hasRow(executor, spell.table(table), `${name} is not null and (${same}) is not true`)) {

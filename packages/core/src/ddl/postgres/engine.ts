@@ -1,10 +1,10 @@
 import { postgres } from '../../dialects/postgres/dialect.js';
 import { toHex, toUtf8 } from '../../values/bytes.js';
 import type { Alteration, ColumnSpec, Creation, TableRef, TableSpec } from '../definition.js';
-import { type Engine, type Plan, requireDefaults, send, sendAll } from '../engine.js';
+import { type DdlPlan, type Engine, requireDefaults, send, sendAll } from '../engine.js';
 import { MAX_NAME_BYTES } from '../names.js';
 import { body, type Spelling, words } from '../spelling.js';
-import { familyOf, type StoredColumn } from '../stored-column.js';
+import { type ExistingColumn, storageClassOf } from '../stored-column.js';
 import {
   countUp,
   createEnum,
@@ -19,7 +19,7 @@ import {
 import { defaultOf, definitionOf, enumOf, rangeCheckOf, typeOf } from './columns.js';
 import { converted, requireKept, storedColumn } from './conversion.js';
 
-function atomic(statements: string[]): Plan {
+function atomic(statements: string[]): DdlPlan {
   return { sql: () => statements, run: (outer) => outer.transaction((executor) => sendAll(executor, statements)) };
 }
 
@@ -39,7 +39,7 @@ const finish = (spell: Spelling, { table, columns, indexes, foreignKeys }: Table
   ...columns.flatMap((column) => (column.comment === undefined ? [] : commentOn(spell, table, column))),
 ];
 
-function create(spell: Spelling, creation: Creation): Plan {
+function create(spell: Spelling, creation: Creation): DdlPlan {
   const { table, columns, comment } = creation;
   const enums = columns.flatMap((column) => createEnum(spell, table, column));
   const items = [...columns.map((column) => definitionOf(spell, table, column)), ...constraintsOf(spell, creation)];
@@ -54,12 +54,12 @@ function create(spell: Spelling, creation: Creation): Plan {
   return atomic(creation.ifNotExists ? [unlessExists(spell, table, statements)] : statements);
 }
 
-function change(spell: Spelling, table: TableRef, column: ColumnSpec, stored: StoredColumn | undefined): string[] {
+function change(spell: Spelling, table: TableRef, column: ColumnSpec, stored: ExistingColumn | undefined): string[] {
   const name = spell.name(column.name);
   const alter = (action: string) => `alter table ${spell.table(table)} alter column ${name} ${action}`;
   const [fallback, check] = [defaultOf(spell, column), rangeCheckOf(spell, column)];
   const type = typeOf(spell, table, column);
-  const collation = familyOf(type) === 'text' && !/ collate /i.test(type) && stored?.collation;
+  const collation = storageClassOf(type) === 'text' && !/ collate /i.test(type) && stored?.collation;
   return [
     release(spell, table, column.name),
     ...createEnum(spell, table, column),
@@ -73,7 +73,11 @@ function change(spell: Spelling, table: TableRef, column: ColumnSpec, stored: St
   ];
 }
 
-function alterStatements(spell: Spelling, alteration: Alteration, stored: ReadonlyMap<string, StoredColumn>): string[] {
+function alterStatements(
+  spell: Spelling,
+  alteration: Alteration,
+  stored: ReadonlyMap<string, ExistingColumn>,
+): string[] {
   const { table, columns, droppedColumns, changedColumns, renamedTo } = alteration;
   const altered = (action: string) => `alter table ${spell.table(table)} ${action}`;
   const dropped = [
@@ -103,7 +107,7 @@ function alterStatements(spell: Spelling, alteration: Alteration, stored: Readon
   ];
 }
 
-function alter(spell: Spelling, alteration: Alteration): Plan {
+function alter(spell: Spelling, alteration: Alteration): DdlPlan {
   const { table, changedColumns } = alteration;
   const statements = alterStatements(spell, alteration, new Map());
   return {
@@ -113,7 +117,7 @@ function alter(spell: Spelling, alteration: Alteration): Plan {
         // No row may arrive between the look at the values and their change.
         if (changedColumns.length > 0) await send(executor, `lock table ${spell.table(table)}`);
         await requireDefaults(executor, spell, alteration);
-        const stored = new Map<string, StoredColumn>();
+        const stored = new Map<string, ExistingColumn>();
         for (const column of changedColumns) {
           const found = await storedColumn(executor, spell.table(table), column.name);
           if (!found) continue;

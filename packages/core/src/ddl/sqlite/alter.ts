@@ -2,7 +2,7 @@ import { DatabaseError } from '../../errors/errors.js';
 import { shown } from '../../errors/refuse.js';
 import type { Executor } from '../../execution/executor.js';
 import type { Alteration, ColumnSpec, DroppedIndex, TableSpec } from '../definition.js';
-import { type Plan, requireDefaults, send, sendAll } from '../engine.js';
+import { type DdlPlan, requireDefaults, send, sendAll } from '../engine.js';
 import { type Spelling, words } from '../spelling.js';
 import { childrenOf, firstColumn, missing, orphansIn, storedTable } from './catalog.js';
 import { definitionOf } from './columns.js';
@@ -42,7 +42,7 @@ async function dropIndexes(executor: Executor, spell: Spelling, alteration: Alte
   return droppedIndexes.filter((index) => !rows.some(([name]) => named(index, name)));
 }
 
-export function alter(spell: Spelling, alteration: Alteration): Plan {
+export function alter(spell: Spelling, alteration: Alteration): DdlPlan {
   const { table, droppedColumns, changedColumns, droppedIndexes, renamedTo } = alteration;
   const [name, quoted] = [spell.tableName(table), spell.table(table)];
   // Once one column needs a rebuild, all go with it and so keep their order.

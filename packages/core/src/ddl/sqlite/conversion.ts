@@ -4,7 +4,7 @@ import type { Executor } from '../../execution/executor.js';
 import type { ColumnSpec, TableRef } from '../definition.js';
 import { hasRow, requireValues, send, sendAll, wouldLoseValues } from '../engine.js';
 import type { Spelling } from '../spelling.js';
-import { familyOf } from '../stored-column.js';
+import { storageClassOf } from '../stored-column.js';
 import { firstColumn } from './catalog.js';
 import { misfitOf, typeOf } from './columns.js';
 
@@ -13,7 +13,7 @@ const TRIAL = 'sqlgen_trial';
 /** What a rebuild copies into the changed column. No type makes bytes of text by itself. */
 export function converted(spell: Spelling, column: ColumnSpec): string {
   const name = spell.name(column.name);
-  return familyOf(typeOf(spell, column)) === 'binary' ? `cast(${name} as blob)` : name;
+  return storageClassOf(typeOf(spell, column)) === 'binary' ? `cast(${name} as blob)` : name;
 }
 
 const unpadded = (value: string) =>

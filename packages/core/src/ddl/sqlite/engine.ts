@@ -4,14 +4,14 @@ import { shown } from '../../errors/refuse.js';
 import type { Executor } from '../../execution/executor.js';
 import { toHex } from '../../values/bytes.js';
 import type { Creation, TableRef } from '../definition.js';
-import { type Engine, type Plan, send, sendAll } from '../engine.js';
+import { type DdlPlan, type Engine, send, sendAll } from '../engine.js';
 import { body, type Spelling, words } from '../spelling.js';
 import { alter, requireTargets } from './alter.js';
 import { childrenOf, findTable, orphansIn } from './catalog.js';
 import { commentOf, definitionOf } from './columns.js';
 import { constraintsOf } from './edits.js';
 
-function create(spell: Spelling, creation: Creation): Plan {
+function create(spell: Spelling, creation: Creation): DdlPlan {
   const { table, columns, ifNotExists } = creation;
   const items = [
     ...columns.map((column, i) => words(i === 0 && commentOf(creation.comment), definitionOf(spell, column))),
@@ -44,7 +44,7 @@ function unlessReferred(
   ref: TableRef,
   statement: string,
   after?: (executor: Executor) => Promise<void>,
-): Plan {
+): DdlPlan {
   const table = spell.tableName(ref);
   return {
     sql: () => [statement],

@@ -1,6 +1,6 @@
 /** How a value is written into a statement, so that the server gives it the right type. */
 
-import { call, type Fragment, q } from '../../pieces/piece.js';
+import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import { toHex } from '../../values/bytes.js';
 import type { Role, Typed } from '../dialect.js';
@@ -9,10 +9,10 @@ import { hexText } from './functions.js';
 import { isComparedAsText, isSpatial, textOf } from './reading.js';
 
 /** MariaDB gives a bare placeholder the type of the integers beside it. MySQL 5.7 has no cast to DOUBLE. */
-const asDouble = (placeholder: Fragment) => q`(${placeholder} + 0e0)`;
+const asDouble = (placeholder: SqlPart) => q`(${placeholder} + 0e0)`;
 
 /** Text is compared with a DECIMAL or BIGINT as a float, so an exact value says what it is. */
-export function bind(type: ValueType, placeholder: Fragment, role: Role, value?: unknown): Fragment {
+export function bind(type: ValueType, placeholder: SqlPart, role: Role, value?: unknown): SqlPart {
   if (isSpatial(type)) return call('st_geomfromtext', placeholder);
   // The driver sends bytes as a string, which a VECTOR refuses.
   if (type.native === 'vector') return q`cast(${placeholder} as binary)`;
@@ -48,7 +48,7 @@ export function bind(type: ValueType, placeholder: Fragment, role: Role, value?:
  * MySQL 8 types a bare placeholder by what stands around it: as a number under MIN, as NULL in an aggregate over a sorted
  * join, and wrongly where it is cast to a time. One that has passed through a function keeps its own type.
  */
-export function bindOnMysql(type: ValueType, placeholder: Fragment, role: Role, value?: unknown): Fragment {
+export function bindOnMysql(type: ValueType, placeholder: SqlPart, role: Role, value?: unknown): SqlPart {
   const bound = bind(type, placeholder, role, value);
   if (role !== 'alone' || bound !== placeholder) return bound;
   if (type.kind === 'boolean') return q`cast(${placeholder} as signed)`;
@@ -62,8 +62,8 @@ export function bindOnMysql(type: ValueType, placeholder: Fragment, role: Role, 
 }
 
 /** MySQL's IN compares times as texts, in which `.5` is not `.500`. */
-export function timeInList(time: Fragment, values: readonly unknown[]): Fragment {
-  const asNumber = (sql: Fragment) => q`cast(${sql} as time(6)) + 0`;
+export function timeInList(time: SqlPart, values: readonly unknown[]): SqlPart {
+  const asNumber = (sql: SqlPart) => q`cast(${sql} as time(6)) + 0`;
   const items = listOfValues(
     values,
     (placeholder) => asNumber(call('concat', placeholder)),
@@ -78,7 +78,7 @@ function literal(type: ValueType, value: unknown): string {
   return typeof value === 'string' && type.kind !== 'decimal' ? `_utf8mb4 ${hexText(value)}` : String(value);
 }
 
-export function inList({ sql, type }: Typed, values: readonly unknown[]): Fragment {
+export function inList({ sql, type }: Typed, values: readonly unknown[]): SqlPart {
   // A long list is literals, which cannot go through the function that reads a geometry.
   const asText = isComparedAsText(type);
   const items = listOfValues(

@@ -1,4 +1,4 @@
-import { call, type Fragment, q } from '../../pieces/piece.js';
+import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { Dialect, Typed } from '../dialect.js';
 import { standard } from '../standard.js';
 import { bind, bindOnMysql, inList, timeInList } from './binding.js';
@@ -8,7 +8,7 @@ import { compareAsText, decoder, isComparedAsText, read } from './reading.js';
 import { writingOf } from './writing.js';
 
 /** The first SELECT of a recursive query fixes each column's width. */
-function widest({ sql, type }: Typed): Fragment {
+function widest({ sql, type }: Typed): SqlPart {
   // Unlike a cast, this keeps the collation.
   if (type.kind === 'text' || type.kind === 'enum') return q`concat(${sql}, if(false, repeat(' ', 65535), ''))`;
   const to = type.kind === 'bigint' ? 'int' : type.kind;

@@ -1,4 +1,4 @@
-import { call, type Fragment, list, q } from '../../pieces/piece.js';
+import { call, list, q, type SqlPart } from '../../pieces/piece.js';
 import { toHex, toUtf8 } from '../../values/bytes.js';
 import { familyOf } from '../../values/value-types.js';
 import type { Functions, JsonPath } from '../dialect.js';
@@ -9,7 +9,7 @@ import { read } from './reading.js';
 export const hexText = (text: string): string => `x'${toHex(toUtf8(text))}'`;
 
 /** `[0]` takes what is no array for its own first element, so each such step is checked. */
-function descend(document: Fragment, path: JsonPath): Fragment {
+function descend(document: SqlPart, path: JsonPath): SqlPart {
   const upTo = (end: number) => call('json_extract', document, boundJsonPath(path.slice(0, end)));
   const checks = path.flatMap((step, i) => (step === 0 ? [q`json_type(${upTo(i)}) = 'ARRAY'`] : []));
   const found = upTo(path.length);

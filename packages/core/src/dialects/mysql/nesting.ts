@@ -3,7 +3,7 @@
  * only a warning. So each list starts with how many rows it should have, and how many of those are its offset.
  */
 
-import { type Fragment, list, q } from '../../pieces/piece.js';
+import { list, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import { fromHex } from '../../values/bytes.js';
 import type { Nest, Nesting, Typed } from '../dialect.js';
@@ -13,7 +13,7 @@ import { read } from './reading.js';
 const isBytes = ({ kind, native = '' }: ValueType) => kind === 'binary' || /binary|blob/.test(native);
 
 /** Not JSON_ARRAY: MariaDB leaves no room for its escapes, and cuts it when it sorts. */
-function cell({ sql, type }: Typed, isMariadb: boolean): Fragment {
+function cell({ sql, type }: Typed, isMariadb: boolean): SqlPart {
   // Adding zero drops ZEROFILL's padding, makes a BIT a number and prints a FLOAT in full.
   if (type.kind === 'int' || type.kind === 'boolean') return q`${sql} + 0`;
   // A DOUBLE has up to 34 characters. MariaDB gives it 22 in a sort, and MySQL 8 in any text that is not JSON.
@@ -28,7 +28,7 @@ function cell({ sql, type }: Typed, isMariadb: boolean): Fragment {
 }
 
 /** The number of rows, how many of them to skip, and the rows. */
-function listing(row: Fragment, { limit, offset, order }: Nest, isMariadb: boolean): Fragment {
+function listing(row: SqlPart, { limit, offset, order }: Nest, isMariadb: boolean): SqlPart {
   const skip = offset ?? '0';
   if (!limit) return q`count(*), ${skip}, group_concat(${row}${order})`;
   // MariaDB's GROUP_CONCAT takes a limit, but not one that is bound as text.

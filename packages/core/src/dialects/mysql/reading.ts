@@ -1,4 +1,4 @@
-import { call, type Fragment, q } from '../../pieces/piece.js';
+import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import type { Decode } from '../../values/decode.js';
 import type { Typed } from '../dialect.js';
@@ -10,7 +10,7 @@ export function isSpatial({ kind, native = '' }: ValueType): boolean {
 const isBits = ({ kind, native }: ValueType) => kind === 'binary' && native === 'bit';
 
 /** A geometry's text form is WKT. A VECTOR is read as bytes, which the driver would turn into numbers. */
-export function read({ sql, type }: Typed): Fragment {
+export function read({ sql, type }: Typed): SqlPart {
   if (type.native === 'vector') return q`cast(${sql} as binary)`;
   // After a function or a sort, a BIT(n) would come as the digits of its number.
   if (isBits(type)) return q`unhex(hex(cast(${sql} as unsigned)))`;
@@ -32,7 +32,7 @@ export function decoder(type: ValueType): Decode | undefined {
 export const isComparedAsText = (type: ValueType): boolean =>
   isSpatial(type) || (type.native === 'json' && type.kind !== 'json');
 
-export const textOf = (value: Typed): Fragment => (isSpatial(value.type) ? read(value) : call('concat', value.sql));
+export const textOf = (value: Typed): SqlPart => (isSpatial(value.type) ? read(value) : call('concat', value.sql));
 
-export const compareAsText = (left: Typed, operator: string, value: Fragment): Fragment =>
+export const compareAsText = (left: Typed, operator: string, value: SqlPart): SqlPart =>
   q`${textOf(left)} ${operator} ${textOf({ sql: value, type: left.type })}`;

@@ -1,5 +1,5 @@
 import { Value } from '../../pieces/bound.js';
-import { type Fragment, list, q } from '../../pieces/piece.js';
+import { list, q, type SqlPart } from '../../pieces/piece.js';
 import type { Kind, ValueType } from '../../schema/definition.js';
 import { UNKNOWN } from '../../values/value-types.js';
 import type { Dialect, Role, Typed } from '../dialect.js';
@@ -37,7 +37,7 @@ function typeName(type: ValueType): string {
 /** The server would take a bare value for a `record`, if it is a composite. */
 const isUsersOwn = ({ kind, nativeSchema }: ValueType) => kind === 'other' && nativeSchema !== undefined;
 
-function bind(type: ValueType, placeholder: Fragment, role: Role, value?: unknown): Fragment {
+function bind(type: ValueType, placeholder: SqlPart, role: Role, value?: unknown): SqlPart {
   if (role === 'stored' || type === UNKNOWN) return placeholder;
   const name = integerType(type, value) ?? (role === 'alone' || isUsersOwn(type) ? typeName(type) : undefined);
   return name ? q`${placeholder}::${name}` : placeholder;
@@ -50,7 +50,7 @@ const incomparable =
 /** Whether its kind covers many types, none of which converts to another by itself. */
 const isOfItsOwn = (type: ValueType) => ['enum', 'other', 'array'].includes(type.kind) && type !== UNKNOWN;
 
-function comparable({ sql, type }: Typed, other?: ValueType): Fragment {
+function comparable({ sql, type }: Typed, other?: ValueType): SqlPart {
   if (type.native === 'json') return q`${sql}::jsonb`;
   // Beside a float, a decimal would become one.
   if (type.kind === 'float' && other?.kind === 'decimal') return functions.cast({ sql, type }, 'decimal');
@@ -77,7 +77,7 @@ const create = (): Dialect => ({
   inList: (left, values) => {
     const all = new Value(arrayText(values));
     if (left.type.element) {
-      const typed = (sql: Fragment) => comparable({ sql: q`${sql}::${typeName(left.type)}`, type: left.type });
+      const typed = (sql: SqlPart) => comparable({ sql: q`${sql}::${typeName(left.type)}`, type: left.type });
       return q`${typed(left.sql)} = any(select ${typed(q`unnest(${all}::text[])`)})`;
     }
     // An array of several dimensions has no array type of its own.

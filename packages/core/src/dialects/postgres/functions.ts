@@ -1,11 +1,11 @@
 import { Value } from '../../pieces/bound.js';
-import { type Fragment, list, q } from '../../pieces/piece.js';
+import { list, q, type SqlPart } from '../../pieces/piece.js';
 import type { Functions, JsonPath, Typed } from '../dialect.js';
 import { standardFunctions } from '../standard.js';
 
 /** A number is an index and a string a key, which `#>` would not tell apart. */
-function descend(document: Fragment, path: JsonPath): Fragment {
-  return path.reduce<Fragment>((part, step) => {
+function descend(document: SqlPart, path: JsonPath): SqlPart {
+  return path.reduce<SqlPart>((part, step) => {
     // `-> 0` takes a string or number for its own first element.
     if (step === 0) return q`jsonb_path_query_first(${part}, 'strict $[0]', '{}', true)`;
     return q`(${part} -> ${typeof step === 'number' ? String(step) : q`${new Value(step)}::text`})`;
@@ -13,7 +13,7 @@ function descend(document: Fragment, path: JsonPath): Fragment {
 }
 
 /** A 32-bit float that goes straight to NUMERIC keeps only six digits. */
-const wide = ({ sql, type }: Typed): Fragment => (type.kind === 'float' ? q`${sql}::float8` : sql);
+const wide = ({ sql, type }: Typed): SqlPart => (type.kind === 'float' ? q`${sql}::float8` : sql);
 
 const create = (): Functions => ({
   ...standardFunctions,

@@ -1,6 +1,6 @@
 /** Includes on PostgreSQL. Each cell goes in the text form that it has at top level, unless JSON holds it exactly. */
 
-import { call, type Fragment, list, q } from '../../pieces/piece.js';
+import { call, list, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import type { Nesting, Typed } from '../dialect.js';
 
@@ -10,7 +10,7 @@ const MAX_ARGUMENTS = 100;
 /** Its SQL type is not known, and a cast to text differs from the text form for some: BOOLEAN, CHAR, INET and XML. */
 const isQuoted = ({ kind, native }: ValueType) => kind === 'other' || (kind === 'text' && !native);
 
-function cell({ sql, type }: Typed): Fragment {
+function cell({ sql, type }: Typed): SqlPart {
   if (isQuoted(type)) return q`format('%L', ${sql})`;
   return /^(int[24]|bool|text|varchar|bpchar)$/.test(type.native ?? '') ? sql : q`(${sql})::text`;
 }

@@ -1,4 +1,4 @@
-import { type Fragment, q } from '../../pieces/piece.js';
+import { q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import { toHex, toUtf8 } from '../../values/bytes.js';
 import type { Dialect, Typed } from '../dialect.js';
@@ -32,7 +32,7 @@ function numberIn(text: string): (number | bigint)[] {
   return /^-?[\d.]+(e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text)) ? [Number(text)] : [];
 }
 
-function comparedUntyped({ sql }: Typed, operator: string, value: Fragment): Fragment {
+function comparedUntyped({ sql }: Typed, operator: string, value: SqlPart): SqlPart {
   const number = q`case when cast(${value} as numeric) = ${value} then cast(${value} as numeric) else ${value} end`;
   // This form can use an index.
   if (operator === '=') return q`${sql} in (${value}, ${number})`;

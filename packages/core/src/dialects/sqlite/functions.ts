@@ -1,12 +1,12 @@
 import { Value } from '../../pieces/bound.js';
-import { call, type Fragment, q } from '../../pieces/piece.js';
+import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { Functions } from '../dialect.js';
 import { boundJsonPath, standardFunctions } from '../standard.js';
 
 const formats = { year: '%Y', month: '%m', day: '%d', hour: '%H', minute: '%M', second: '%S' };
 
 /** Datetimes are compared as text, so this gives the form that sqlgen writes: a fraction only where there is one. */
-const datetime = (args: Fragment) => q`replace(strftime('%Y-%m-%d %H:%M:%f', ${args}), '.000', '')`;
+const datetime = (args: SqlPart) => q`replace(strftime('%Y-%m-%d %H:%M:%f', ${args}), '.000', '')`;
 
 const create = (): Functions => ({
   ...standardFunctions,

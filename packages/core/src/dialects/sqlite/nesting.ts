@@ -1,6 +1,6 @@
 /** Includes on SQLite. Rows are joined as text, since its JSON functions would parse each level again. */
 
-import { call, type Fragment, list, q } from '../../pieces/piece.js';
+import { call, list, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import { fromHex } from '../../values/bytes.js';
 import type { Nesting, Typed } from '../dialect.js';
@@ -15,7 +15,7 @@ const isMixed = ({ kind, native = '' }: ValueType) => /^(binary|other|json)$/.te
 const isQuoted = (type: ValueType) =>
   isMixed(type) || (type.kind === 'int' ? !type.native : ['bigint', 'float', 'decimal'].includes(type.kind));
 
-function cell({ sql, type }: Typed): Fragment {
+function cell({ sql, type }: Typed): SqlPart {
   // QUOTE ends text at a NUL.
   if (isMixed(type)) return q`iif(typeof(${sql}) = 'text', '''' || ${sql}, quote(${sql}))`;
   if (isQuoted(type)) return call('quote', sql);

@@ -5,9 +5,9 @@ import type { Context } from '../../model/context.js';
 import { Literal } from '../../model/operands.js';
 import type { Assembly } from '../../pieces/assembly.js';
 import { Bound, Param, Value } from '../../pieces/bound.js';
-import { Deferred, type Fragment, list, Piece, q } from '../../pieces/piece.js';
+import { Deferred, list, Piece, q, type SqlPart } from '../../pieces/piece.js';
 import type { Encode } from '../../values/encode.js';
-import type { Row } from '../../values/row-decoder.js';
+import type { PlainRow } from '../../values/row-decoder.js';
 import { anyColumn, bytesOf, cellSql, checkRequired, stored, writableColumn } from '../columns.js';
 import { Lookup } from '../lookup.js';
 
@@ -19,7 +19,7 @@ const CELL_BYTES = 24;
 /** Inside `for in`, V8 knows this one's answer without a lookup, and not that of `Object.hasOwn`. */
 const isOwn = Object.prototype.hasOwnProperty;
 
-interface Field {
+interface BatchColumn {
   readonly name: string;
   readonly column: StoredColumn;
   readonly at: number;
@@ -42,11 +42,11 @@ class PlainRows extends Bound {
 }
 
 export class Batch {
-  readonly fields: Field[] = [];
+  readonly fields: BatchColumn[] = [];
   readonly rows: Cells[] = [];
   values = 0;
   private bytes = 0;
-  private readonly byName = new Map<string, Field>();
+  private readonly byName = new Map<string, BatchColumn>();
   /** Whether every row so far is plain values for every column. */
   private isPlain = true;
 
@@ -55,7 +55,7 @@ export class Batch {
     private readonly table: StoredTable,
   ) {}
 
-  private fieldOf(name: string): Field {
+  private fieldOf(name: string): BatchColumn {
     let field = this.byName.get(name);
     if (!field) {
       const { codecs, dialect } = this.context;
@@ -70,7 +70,7 @@ export class Batch {
   }
 
   /** Rows mostly have the same keys in the same order, so the next field is tried before the map. */
-  add(row: Row): void {
+  add(row: PlainRow): void {
     const { fields, context } = this;
     const cells: Cells = new Array(fields.length);
     let count = 0;
@@ -103,7 +103,7 @@ export class Batch {
   }
 
   /** Adds a row unless that would make too many bytes. */
-  tryAdd(row: Row, maxBytes: number): boolean {
+  tryAdd(row: PlainRow, maxBytes: number): boolean {
     const { fields, rows } = this;
     const { length } = fields;
     this.add(row);
@@ -119,7 +119,7 @@ export class Batch {
   }
 
   /** The column list and VALUES. Its only row can have a condition instead. */
-  sql(onlyIf?: Fragment): Fragment {
+  sql(onlyIf?: SqlPart): SqlPart {
     const { rows, context } = this;
     const { defaultOf } = context.dialect.writing;
     // Unlike DEFAULT VALUES, naming some column works on every engine, for many rows, and ahead of ON CONFLICT.

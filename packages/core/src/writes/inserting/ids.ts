@@ -4,9 +4,9 @@ import { refuse } from '../../errors/refuse.js';
 import { plainValues } from '../../model/before-hooks.js';
 import type { StoredTable } from '../../model/catalog.js';
 import { asExpression } from '../../model/operands.js';
-import type { Scope } from '../../model/scope.js';
+import type { NameScope } from '../../model/scope.js';
 import { stateOf } from '../../model/state.js';
-import type { Row } from '../../values/row-decoder.js';
+import type { PlainRow } from '../../values/row-decoder.js';
 import { uniqueKeysOf } from '../columns.js';
 import { hasKey } from '../keyed-rows.js';
 import type { Run } from '../run.js';
@@ -19,7 +19,7 @@ function counterOf({ columns }: StoredTable) {
 }
 
 /** The id that the engine reports, as its column's type. */
-export function decodedId(run: Run, scope: Scope, raw: unknown): unknown {
+export function decodedId(run: Run, scope: NameScope, raw: unknown): unknown {
   const column = raw === undefined ? undefined : counterOf(tableOf(scope));
   if (!column) return undefined;
   const { mode, unsigned } = column.type;
@@ -30,7 +30,12 @@ export function decodedId(run: Run, scope: Scope, raw: unknown): unknown {
 }
 
 /** The primary key of the one row that was just written. */
-export async function idOf(run: Run, { scope, table, upsert }: Inserter, row: Row, insertId: unknown): Promise<Row> {
+export async function idOf(
+  run: Run,
+  { scope, table, upsert }: Inserter,
+  row: PlainRow,
+  insertId: unknown,
+): Promise<PlainRow> {
   const counter = insertId === undefined ? undefined : counterOf(table);
   if (counter && table.primaryKey.length === 1 && table.primaryKey[0] === counter) return { [counter.name]: insertId };
   const known = { ...plainValues(row, run.params), ...(counter && { [counter.name]: insertId }) };

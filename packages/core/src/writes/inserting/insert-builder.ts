@@ -1,15 +1,15 @@
-/** The insert builder at run time. `insert.ts` describes it for the compiler. */
+/** The insert builder at run time. `typing/insert.ts` describes it for the compiler. */
 
 import type { Plan } from '../../compile/plan.js';
 import { Query } from '../../compile/query.js';
 import { refuse } from '../../errors/refuse.js';
 import { resultOf } from '../../language/condition.js';
 import { lastSegment } from '../../model/resolve.js';
-import { type Scope, Source, scopeOf } from '../../model/scope.js';
+import { type NameScope, Source, scopeOf } from '../../model/scope.js';
 import type { Params } from '../../pieces/bound.js';
-import type { Fragment } from '../../pieces/piece.js';
+import type { SqlPart } from '../../pieces/piece.js';
 import type { Session } from '../../reads/session.js';
-import type { Row } from '../../values/row-decoder.js';
+import type { PlainRow } from '../../values/row-decoder.js';
 import { atOnce, isGuarded } from '../admit.js';
 import { rowOf, writable } from '../columns.js';
 import { WriteBuilder, type WriteSpec } from '../endings.js';
@@ -25,18 +25,18 @@ import { Splitter } from './splitter.js';
 import { type Conflict, type Reaction, upsertOf } from './upsert.js';
 
 interface InsertSpec extends WriteSpec {
-  readonly scope: Scope;
+  readonly scope: NameScope;
   readonly rows?: Rows | Query;
   readonly conflict?: Conflict;
 }
 
-export function insertScope({ context }: Session, name: unknown): Scope {
+export function insertScope({ context }: Session, name: unknown): NameScope {
   const table = writable(context.catalog.table(name as string));
   return scopeOf({ context, action: 'insert' }, new Source(table, lastSegment(table.name)));
 }
 
 export class InsertBuilder extends WriteBuilder<InsertSpec> {
-  protected get scope(): Scope {
+  protected get scope(): NameScope {
     return this.spec.scope;
   }
 
@@ -73,7 +73,7 @@ export class InsertBuilder extends WriteBuilder<InsertSpec> {
   }
 
   /** The only row, if one statement that needs nothing to go before or after it can write it. */
-  private get plainRow(): Row | undefined {
+  private get plainRow(): PlainRow | undefined {
     const { context } = this.scope;
     const table = tableOf(this.scope);
     if (!this.isOneRow || this.spec.conflict || isGuarded(context, table, 'insert')) return undefined;
@@ -81,7 +81,7 @@ export class InsertBuilder extends WriteBuilder<InsertSpec> {
     return !hasLookup(row) || canInline(context, table, row) ? row : undefined;
   }
 
-  private rowsSql(inserter: Inserter): [Fragment, Reaction | undefined] {
+  private rowsSql(inserter: Inserter): [SqlPart, Reaction | undefined] {
     const { rows, plainRow } = this;
     const { table, scope } = inserter;
     if (rows instanceof Query) {

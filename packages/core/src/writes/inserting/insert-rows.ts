@@ -4,7 +4,7 @@ import { from } from '../../language/joins.js';
 import { askHooks, plainValues } from '../../model/before-hooks.js';
 import { and, or } from '../../model/junction.js';
 import { asExpression } from '../../model/operands.js';
-import type { Row } from '../../values/row-decoder.js';
+import type { PlainRow } from '../../values/row-decoder.js';
 import { sendAll, withHooks } from '../change-sql.js';
 import { rowOf, uniqueKeysOf } from '../columns.js';
 import { hasKey } from '../keyed-rows.js';
@@ -13,14 +13,14 @@ import type { Outcome, Run } from '../run.js';
 import { decodedId, idOf } from './ids.js';
 import type { Inserter } from './inserter.js';
 import { iteratorOf, type Rows } from './row-source.js';
-import { type Part, Splitter } from './splitter.js';
+import { type InsertStatement, Splitter } from './splitter.js';
 
 /** Far below every engine's limit: larger statements are no faster, and take more memory. */
 const MAX_VALUES = 16_000;
 const MAX_BYTES = 4 << 20;
 
 /** To replace a row is to delete it and to change it, so the hooks on both must let it through. */
-async function deleteReplaced(run: Run, inserter: Inserter, given: readonly Row[]): Promise<void> {
+async function deleteReplaced(run: Run, inserter: Inserter, given: readonly PlainRow[]): Promise<void> {
   const { context, params } = run;
   const { table } = inserter;
   const state = from({ context, action: 'delete' }, [table.name]);
@@ -39,13 +39,18 @@ async function deleteReplaced(run: Run, inserter: Inserter, given: readonly Row[
   await sendAll(run, [withHooks({ state: { ...state, where: and([verdict?.filter, or(tests)]) } }, params)]);
 }
 
-async function write(run: Run, inserter: Inserter, { batch, reaction, rows }: Part, total: Outcome): Promise<void> {
+async function write(
+  run: Run,
+  inserter: Inserter,
+  { batch, reaction, rows }: InsertStatement,
+  total: Outcome,
+): Promise<void> {
   const { scope, conflict, infersIds } = inserter;
   if (inserter.emulatesReplace) await deleteReplaced(run, inserter, rows);
   const outcome = await inserter.send(run, inserter.plan(batch.sql(), reaction), reaction, () => batch.rows.length);
   const isOnlyRow = !conflict && total.count === 0 && batch.rows.length === 1;
   const insertId = isOnlyRow || infersIds ? decodedId(run, scope, outcome.insertId) : undefined;
-  if (infersIds && outcome.count > 0) total.rows.push(await idOf(run, inserter, rows[0] as Row, insertId));
+  if (infersIds && outcome.count > 0) total.rows.push(await idOf(run, inserter, rows[0] as PlainRow, insertId));
   for (const row of outcome.rows) total.rows.push(row);
   total.insertId = isOnlyRow ? insertId : undefined;
   total.count += outcome.count;
@@ -61,7 +66,7 @@ export async function insertRows(run: Run, inserter: Inserter, source: Rows): Pr
   let hasEnded = false;
 
   // It pauses only for what is a promise, since a pause costs more than a row.
-  const nextPart = async (): Promise<Part | undefined> => {
+  const nextPart = async (): Promise<InsertStatement | undefined> => {
     for (;;) {
       const next = iterator.next();
       const step = 'then' in next ? await next : next;

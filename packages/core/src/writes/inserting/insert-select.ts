@@ -5,13 +5,13 @@ import type { Typed } from '../../dialects/dialect.js';
 import { refuse, shown } from '../../errors/refuse.js';
 import { aggregate } from '../../language/aggregates.js';
 import type { StoredColumn, StoredTable } from '../../model/catalog.js';
-import { Expression, type Output } from '../../model/expression.js';
+import { Expression, type OutputColumn } from '../../model/expression.js';
 import { isAlwaysNull } from '../../model/operands.js';
 import { outputOf } from '../../model/state.js';
 import { Value } from '../../pieces/bound.js';
-import { type Fragment, list, q } from '../../pieces/piece.js';
+import { list, q, type SqlPart } from '../../pieces/piece.js';
 import { hasLongNumber, jsonNull } from '../../values/json.js';
-import type { Row } from '../../values/row-decoder.js';
+import type { PlainRow } from '../../values/row-decoder.js';
 import { exactly, familyOf, NESTED, TEXT, UNKNOWN } from '../../values/value-types.js';
 import { isGuarded } from '../admit.js';
 import { assignable, checkRequired, writableColumn } from '../columns.js';
@@ -35,7 +35,7 @@ function matched(table: StoredTable, query: Query): [StoredColumn[], Query] {
 }
 
 /** The column list and the SELECT, matched by name. */
-export function selectedRows({ scope, table, conflict }: Inserter, given: Query): Fragment {
+export function selectedRows({ scope, table, conflict }: Inserter, given: Query): SqlPart {
   const { writing, typedNull } = scope.context.dialect;
   const [columns, rows] = matched(table, given);
   // A clause that follows needs a plain SELECT before it.
@@ -65,10 +65,10 @@ export const needsRows = (inserter: Inserter, reaction: Reaction | undefined): b
  * Reads a query's rows for writing. A second output keeps what JavaScript loses: microseconds, digits in JSON, and
  * which null it is.
  */
-async function readRows(run: Run, table: StoredTable, given: Query): Promise<Row[]> {
+async function readRows(run: Run, table: StoredTable, given: Query): Promise<PlainRow[]> {
   const [columns, query] = matched(table, given);
   const keepsAll = !isGuarded(run.context, table, 'insert');
-  const seconds = query.outputs.flatMap(({ expression }, i): Output[] => {
+  const seconds = query.outputs.flatMap(({ expression }, i): OutputColumn[] => {
     const { type } = expression;
     const { kind, mode } = type.element ?? type;
     if (kind !== 'json' && (kind !== 'datetime' || mode)) return [];

@@ -5,12 +5,12 @@ import { StatementWriter } from '../../compile/statement-writer.js';
 import { refuse } from '../../errors/refuse.js';
 import { askHooks } from '../../model/before-hooks.js';
 import type { StoredTable } from '../../model/catalog.js';
-import type { Output } from '../../model/expression.js';
+import type { OutputColumn } from '../../model/expression.js';
 import { FALSE } from '../../model/junction.js';
-import { rootOf, type Scope } from '../../model/scope.js';
+import { type NameScope, rootOf } from '../../model/scope.js';
 import type { Params } from '../../pieces/bound.js';
-import type { Fragment } from '../../pieces/piece.js';
-import type { Row } from '../../values/row-decoder.js';
+import type { SqlPart } from '../../pieces/piece.js';
+import type { PlainRow } from '../../values/row-decoder.js';
 import { andThen } from '../../values/standard-schema.js';
 import { formatted, isGuarded } from '../admit.js';
 import { givenNames } from '../columns.js';
@@ -20,11 +20,11 @@ import { type Conflict, conflictClause, type Reaction, type Upsert, updatesOf } 
 
 /** A row that has been through the table's formatters and hooks. */
 export interface Admitted {
-  readonly row: Row;
+  readonly row: PlainRow;
   /** The row before its hooks. What they add is for a new row, so an upsert does not update it. */
-  readonly given: Row;
+  readonly given: PlainRow;
   /** On a table with an update formatter: what it made of this one row's update. */
-  readonly updates?: Row;
+  readonly updates?: PlainRow;
 }
 
 export class Inserter {
@@ -37,13 +37,13 @@ export class Inserter {
   readonly guardsUpdates: boolean;
   /** Whether keys are wanted, and the engine returns none. */
   readonly infersIds: boolean;
-  readonly returning: readonly Output[] | undefined;
+  readonly returning: readonly OutputColumn[] | undefined;
 
   constructor(
-    readonly scope: Scope,
+    readonly scope: NameScope,
     readonly params: Params | undefined,
     readonly conflict?: Conflict,
-    returning?: readonly Output[],
+    returning?: readonly OutputColumn[],
     wantsIds = false,
   ) {
     const { context } = scope;
@@ -69,7 +69,7 @@ export class Inserter {
   }
 
   /** Gives a promise only where a formatter does. */
-  admit(raw: Row): Admitted | Promise<Admitted> {
+  admit(raw: PlainRow): Admitted | Promise<Admitted> {
     if (!this.isWatched) return { row: raw, given: raw };
     const { scope, table, upsert, params } = this;
     const { context } = scope;
@@ -84,7 +84,7 @@ export class Inserter {
   }
 
   /** What a statement does about duplicates, given the columns that its rows have. */
-  reactionTo(names: readonly string[], updates?: Row): Reaction | undefined {
+  reactionTo(names: readonly string[], updates?: PlainRow): Reaction | undefined {
     const { scope, upsert, conflict } = this;
     const { context } = scope;
     if (conflict === 'ignore') return { upsert, values: {}, allowed: context.dialect.writing.duplicates && FALSE };
@@ -106,7 +106,7 @@ export class Inserter {
   }
 
   /** `rows` is the column list, and then VALUES or a SELECT. */
-  plan(rows: Fragment, reaction: Reaction | undefined, named?: boolean, isQuery?: boolean): Plan {
+  plan(rows: SqlPart, reaction: Reaction | undefined, named?: boolean, isQuery?: boolean): Plan {
     const { scope, table } = this;
     const out = new StatementWriter(scope.context, this.params);
     const frame = openTarget(out, scope);

@@ -8,7 +8,7 @@ import type { RunOptions } from '../../execution/executor.js';
 import { from } from '../../language/joins.js';
 import type { SelectState } from '../../model/state.js';
 import type { Session } from '../../reads/session.js';
-import type { Row } from '../../values/row-decoder.js';
+import type { PlainRow } from '../../values/row-decoder.js';
 import { admit } from '../admit.js';
 import { sendAll, withHooks } from '../change-sql.js';
 import { givenNames, rowOf, uniqueKey } from '../columns.js';
@@ -30,7 +30,7 @@ interface Request {
   readonly options: RunOptions | undefined;
   readonly action: 'select' | 'update';
   /** Deals with the row if it is there. `isLate` says that an insert has just met a duplicate. */
-  look(run: Run, state: SelectState, isLate: boolean): Promise<Row | undefined>;
+  look(run: Run, state: SelectState, isLate: boolean): Promise<PlainRow | undefined>;
 }
 
 const noRow = (table: string, why: string) =>
@@ -42,9 +42,9 @@ async function oneRow(session: Session, { keys, fields, action, look, ...request
   const table = tableOf(scope);
   const key = uniqueKey(table, Object.keys(rowOf(table, keys)), false);
   const run = new Run(session, undefined, request.options);
-  let result: { row: Row | undefined; inserted: boolean } | undefined;
+  let result: { row: PlainRow | undefined; inserted: boolean } | undefined;
   await run.finish(async () => {
-    const given = await withLookups(run, table, { ...rowOf(table, fields), ...(keys as Row) });
+    const given = await withLookups(run, table, { ...rowOf(table, fields), ...(keys as PlainRow) });
     const { row } = await new Inserter(scope, undefined).admit(given);
     const absent = key.find(({ name }) => (row[name] ?? null) === null);
     if (absent) throw new ValueError(`${absent.label} picks the row, so it needs a value that is not null.`);
@@ -104,12 +104,12 @@ export async function merge(
 ) {
   const look: Request['look'] = async (run, state, isLate) => {
     const target = tableOf(state.scope);
-    const rest = Object.entries(fields as Row).filter(([name]) => !Object.hasOwn(keys as Row, name));
+    const rest = Object.entries(fields as PlainRow).filter(([name]) => !Object.hasOwn(keys as PlainRow, name));
     const change = withHooks({ state, values: await admit(run, target, 'update', Object.fromEntries(rest)) });
     const isIdle = givenNames(change.values).length === 0;
     // InnoDB locks the gap where an update finds no row, so that two transactions could then not both insert.
     if (isIdle || (!isLate && session.executor.inTransaction)) {
-      const [found] = await readKeys(run, change.state, Object.keys(keys as Row), isLate);
+      const [found] = await readKeys(run, change.state, Object.keys(keys as PlainRow), isLate);
       if (isIdle || !found) return found;
     }
     const { count } = await run.on('update', target.name, () => sendAll(run, [change]), true);

@@ -1,7 +1,7 @@
 /** Deals the rows of an insert out to its statements. */
 
 import { plainValues } from '../../model/before-hooks.js';
-import type { Row } from '../../values/row-decoder.js';
+import type { PlainRow } from '../../values/row-decoder.js';
 import { givenNames, uniqueKeysOf } from '../columns.js';
 import { givenKeyText } from '../keyed-rows.js';
 import { Batch } from './batch.js';
@@ -12,18 +12,18 @@ import type { Reaction } from './upsert.js';
 const MAX_REPLACED = 500;
 
 /** One statement. */
-export interface Part {
+export interface InsertStatement {
   readonly batch: Batch;
   readonly reaction: Reaction | undefined;
   /** The rows as they were admitted, where other statements need their keys. */
-  readonly rows: Row[];
+  readonly rows: PlainRow[];
 }
 
 export class Splitter {
   /** The statement that is being filled. */
-  open: Part | undefined;
+  open: InsertStatement | undefined;
   private maxRows = 0;
-  private shape = '';
+  private columnSet = '';
   private keys: Set<string> | undefined;
   /** The keys that no two rows of one statement may share: PostgreSQL will not write a row twice. */
   private readonly exclusive: readonly (readonly string[])[];
@@ -37,7 +37,7 @@ export class Splitter {
     this.exclusive = emulatesReplace ? uniqueKeysOf(table) : upsert ? [upsert.key.map(({ name }) => name)] : [];
   }
 
-  private keysOf(given: Row): string[] {
+  private keysOf(given: PlainRow): string[] {
     const { params, table } = this.inserter;
     const row = params ? plainValues(given, params) : given;
     return this.exclusive.flatMap((names, i) => {
@@ -47,29 +47,29 @@ export class Splitter {
   }
 
   /** Gives the statement that was open, if the row does not fit in it. */
-  add({ row, given, updates }: Admitted): Part | undefined {
+  add({ row, given, updates }: Admitted): InsertStatement | undefined {
     const { inserter, open } = this;
     const update = inserter.upsert?.update;
     const listed = Array.isArray(update) ? update.filter((name) => row[name] !== undefined) : undefined;
     const names = update === 'all' ? givenNames(given) : listed;
     // A row updates only what it gives, so one that gives other columns needs another statement.
-    const shape = names ? JSON.stringify(names.toSorted()) : '';
+    const columnSet = names ? JSON.stringify(names.toSorted()) : '';
     const keys = this.exclusive.length > 0 ? this.keysOf(row) : undefined;
     const fits =
       open !== undefined &&
       open.batch.rows.length < this.maxRows &&
       open.batch.values < this.maxValues &&
-      shape === this.shape &&
+      columnSet === this.columnSet &&
       !keys?.some((key) => this.keys?.has(key)) &&
       open.batch.tryAdd(row, this.maxBytes);
     const part = fits ? open : this.start(row, inserter.reactionTo(names ?? [], updates));
-    this.shape = shape;
+    this.columnSet = columnSet;
     if (keys) for (const key of keys) this.keys?.add(key);
     if (inserter.emulatesReplace || inserter.infersIds) part.rows.push(row);
     return fits ? undefined : open;
   }
 
-  private start(row: Row, reaction: Reaction | undefined): Part {
+  private start(row: PlainRow, reaction: Reaction | undefined): InsertStatement {
     const { inserter } = this;
     const batch = new Batch(inserter.scope.context, inserter.table);
     batch.add(row);

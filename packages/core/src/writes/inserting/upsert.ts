@@ -6,10 +6,10 @@ import type { Column, StoredColumn } from '../../model/catalog.js';
 import type { Expression } from '../../model/expression.js';
 import { bare } from '../../model/junction.js';
 import { refTo } from '../../model/link.js';
-import { rootOf, type Scope, Source } from '../../model/scope.js';
-import { type Fragment, list, q } from '../../pieces/piece.js';
+import { type NameScope, rootOf, Source } from '../../model/scope.js';
+import { list, q, type SqlPart } from '../../pieces/piece.js';
 import { isPlainObject } from '../../values/json.js';
-import type { Row } from '../../values/row-decoder.js';
+import type { PlainRow } from '../../values/row-decoder.js';
 import { anyColumn, cellSql, uniqueKey, writableColumn } from '../columns.js';
 import { hasLookup } from '../parents.js';
 import { tableOf } from '../target.js';
@@ -18,12 +18,12 @@ export interface Upsert {
   readonly key: readonly StoredColumn[];
   readonly incoming: Source;
   /** The columns that take the incoming value where a row gives one, or values and expressions by column. */
-  readonly update: readonly string[] | Row | 'all';
+  readonly update: readonly string[] | PlainRow | 'all';
 }
 
 export type Conflict = 'ignore' | 'replace' | Upsert;
 
-export function upsertOf(scope: Scope, options: { key?: unknown; update?: unknown } | undefined): Upsert {
+export function upsertOf(scope: NameScope, options: { key?: unknown; update?: unknown } | undefined): Upsert {
   const table = tableOf(scope);
   const key = uniqueKey(table, options?.key ?? refuse('upsert needs a key: the columns of a unique key.'), true);
   const incoming = new Source(table, 'incoming');
@@ -43,8 +43,8 @@ export function updatesOf(
   { key, incoming, update }: Upsert,
   given: readonly string[],
   incomingValue: (name: string) => unknown = (name) => refTo({ source: incoming, nullable: false }, name),
-): Row {
-  if (update !== 'all' && !Array.isArray(update)) return update as Row;
+): PlainRow {
+  if (update !== 'all' && !Array.isArray(update)) return update as PlainRow;
   // A row keeps its identity, even where the caller makes up a new id for each try.
   const kept = [...key, ...incoming.table.primaryKey].map(({ name }) => name);
   const names = given.filter((name) => (update === 'all' ? !kept.includes(name) : update.includes(name)));
@@ -53,7 +53,7 @@ export function updatesOf(
 
 interface Assignment {
   readonly column: Column;
-  readonly value: Fragment;
+  readonly value: SqlPart;
   readonly reads: ReadonlySet<Column>;
 }
 
@@ -72,7 +72,7 @@ function readersFirst(assignments: readonly Assignment[]): Assignment[] {
 
 export interface Reaction {
   readonly upsert: Upsert | undefined;
-  readonly values: Row;
+  readonly values: PlainRow;
   /** Which existing rows may be changed. ON DUPLICATE KEY counts the others, which takes statements of its own. */
   readonly allowed: Expression | undefined;
   /** The auto-increment key, if the id of an existing row is wanted. */
@@ -80,7 +80,11 @@ export interface Reaction {
 }
 
 /** Without an upsert, a duplicate is ignored. */
-export function conflictClause(frame: Frame, scope: Scope, { upsert, values, allowed, reported }: Reaction): Fragment {
+export function conflictClause(
+  frame: Frame,
+  scope: NameScope,
+  { upsert, values, allowed, reported }: Reaction,
+): SqlPart {
   const { context } = scope;
   const table = tableOf(scope);
   const { duplicates } = context.dialect.writing;
@@ -97,7 +101,7 @@ export function conflictClause(frame: Frame, scope: Scope, { upsert, values, all
   // With nothing to change, a column is set to itself, so that the row still counts and is returned.
   const idle = anyColumn(table, upsert?.key);
   const old = (column: Column) => frame.columnSql(rootOf(scope).source, column);
-  const set = (column: Column, value: Fragment) => q`${column.sql} = ${value}`;
+  const set = (column: Column, value: SqlPart) => q`${column.sql} = ${value}`;
 
   if (!duplicates) {
     if (!upsert) return ' on conflict do nothing';
