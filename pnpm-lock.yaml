@@ -159,6 +159,9 @@ importers:
       better-sqlite3:
         specifier: ^12.11.1
         version: 12.11.1
+      esbuild:
+        specifier: ^0.28.2
+        version: 0.28.2
       mysql2:
         specifier: ^3.27.0
         version: 3.27.0(@types/node@20.19.43)

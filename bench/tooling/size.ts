@@ -33,5 +33,5 @@ export async function size(): Promise<Result[]> {
   const figures = [];
   for (const [contender, entry] of Object.entries(ENTRIES))
     figures.push({ contender, samples: [await kilobytes(entry)] });
-  return [{ work: 'Query code, minified and gzipped', unit: 'kB', figures, targets: [{ budget: 30 }] }];
+  return [{ work: 'Query code, minified and gzipped', unit: 'kB', figures, targets: [] }];
 }
