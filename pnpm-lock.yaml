@@ -136,6 +136,12 @@ importers:
         specifier: ^11.14.0
         version: 11.14.0(bare-buffer@3.7.4)
 
+  packages/migrate:
+    devDependencies:
+      '@types/picomatch':
+        specifier: ^4.0.3
+        version: 4.0.3
+
   test:
     devDependencies:
       '@arethetypeswrong/cli':

@@ -7,6 +7,7 @@ export default defineConfig({
     sqlite: 'packages/drivers/src/sqlite/index.ts',
     postgres: 'packages/drivers/src/postgres/index.ts',
     testing: 'packages/drivers/src/testing/index.ts',
+    migrate: 'packages/migrate/src/index.ts',
     codegen: 'packages/codegen/src/index.ts',
     cli: 'packages/codegen/src/cli/main.ts',
   },

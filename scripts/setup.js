@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 
 /** The workspace packages that each task needs beside the root. The first holds the task's stamp. */
 const FOLDERS = {
-  test: ['test', 'packages/drivers', 'packages/codegen', 'examples/bookshop'],
+  test: ['test', 'packages/drivers', 'packages/codegen', 'packages/migrate', 'examples/bookshop'],
   demo: ['examples/bookshop'],
   bench: ['bench'],
 };

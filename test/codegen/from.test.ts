@@ -2,13 +2,9 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { findScripts, splitStatements, syntaxes } from '@sqlgen/migrate';
 import { generate, type Options } from 'sqlgen/codegen';
 import { describe, expect, test } from 'vitest';
-import { mysqlScripts } from '../../packages/codegen/src/engines/mysql/scripts.js';
-import { postgresScripts } from '../../packages/codegen/src/engines/postgres/scripts.js';
-import { sqliteScripts } from '../../packages/codegen/src/engines/sqlite/scripts.js';
-import { findScripts } from '../../packages/codegen/src/scripts/find-scripts.js';
-import { splitStatements } from '../../packages/codegen/src/scripts/split-statements.js';
 import { createTestDatabase, engines } from '../support/engines.js';
 import { SHOP, sqlgen, sqlite, workspace, write } from './workspace.js';
 
@@ -20,11 +16,11 @@ const columnsFrom = async (from: Options['from']) =>
 describe('splitting', () => {
   const cases = [
     [
-      mysqlScripts,
+      syntaxes.mysql,
       ["select 'a;\\';', \"b;\", `c;\\`", 'select 1 # ;\n--1', '/*!40101 set x = 1 */', "select 'it''s;'"],
     ],
     [
-      mysqlScripts,
+      syntaxes.mysql,
       [
         'create definer = `a`@`b` trigger t before insert on x for each row begin if new.end then set @a = case when 1 then 2 end; end if; case 1 when 1 then set @b = 1; end case; end',
         'create trigger u before insert on x for each row set @a = 1',
@@ -32,18 +28,18 @@ describe('splitting', () => {
       ],
     ],
     [
-      postgresScripts,
+      syntaxes.postgres,
       ["select 'a\\', E'b\\';', $$;$$, $x$ $$; $x$, a$b$c", 'select /* /* ; */ ; */ $1', "select type'a\\'"],
     ],
     [
-      postgresScripts,
+      syntaxes.postgres,
       [
         'create function f() returns int begin atomic select 1; select 2; end',
         'create rule r as on insert to t do (select 1; select 2)',
       ],
     ],
     [
-      sqliteScripts,
+      syntaxes.sqlite,
       ["create trigger t after insert on [a;] begin select case when 1 then ';\\' end; end", 'begin', 'end'],
     ],
   ] as const;
@@ -53,13 +49,16 @@ describe('splitting', () => {
     expect([...splitStatements(text, dialect, 'a.sql')].map((statement) => statement.text)).toEqual(statements);
   });
 
-  test('follows DELIMITER, skips the rows of COPY, and counts lines', () => {
-    expect([...splitStatements('use shop\ndelimiter $$\nbegin a; end$$\n\nDELIMITER ;\nb', mysqlScripts, '')]).toEqual([
+  test('follows DELIMITER, takes the rows of COPY, and counts lines', () => {
+    expect([
+      ...splitStatements('use shop\ndelimiter $$\nbegin a; end$$\n\nDELIMITER ;\nb', syntaxes.mysql, ''),
+    ]).toEqual([
       { text: 'use shop', line: 1 },
       { text: 'begin a; end', line: 3 },
       { text: 'b', line: 6 },
     ]);
-    expect([...splitStatements("copy t from stdin;\nit's;\n\\.\nb;", postgresScripts, '')]).toEqual([
+    expect([...splitStatements("copy t from stdin;\nit's;\n\\.\nb;", syntaxes.postgres, '')]).toEqual([
+      { text: 'copy t from stdin', line: 1, rows: "it's;\n" },
       { text: 'b', line: 4 },
     ]);
   });

@@ -2,9 +2,9 @@
 
 import { realpathSync } from 'node:fs';
 import { SqlgenError } from '@sqlgen/core';
+import { shownPath } from '@sqlgen/migrate';
 import type { ts as TypeScript } from 'ts-morph';
 import { type Compiler, loadCompiler } from '../emit/compiler.js';
-import { shownPath } from '../files/read-text.js';
 import { byText } from '../snapshot/snapshot.js';
 import { type ProjectConfig, readProjects, readSource } from './tsconfig.js';
 

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SqlgenError } from '@sqlgen/core';
+import { lineAt, readText, shownPath } from '@sqlgen/migrate';
 import type { ts as TypeScript } from 'ts-morph';
-import { lineAt, readText, shownPath } from '../files/read-text.js';
 
 type Syntax = typeof TypeScript;
 

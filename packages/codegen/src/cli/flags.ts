@@ -33,8 +33,10 @@ export function withSharedFlags(command: Command): Command {
         ]),
       )
       .addOption(
-        new Option('--default-schema <name>', 'the PostgreSQL schema that the SQL files run in').conflicts('url'),
+        new Option('--default-schema <name>', 'the schema or database that the SQL files run in').conflicts('url'),
       )
+      .addOption(new Option('--image <name>', 'the Docker image of the throwaway server').conflicts('binary'))
+      .option('--binary <path>', 'the local mysqld, mariadbd or postgres to run as the throwaway server')
       // Node takes --env-file for itself, wherever it stands.
       .option('--dotenv <file>', 'the env file (default: .env)')
       .optionsGroup('Names and types:')

@@ -1,8 +1,8 @@
 import { relative, resolve } from 'node:path';
+import { shownPath } from '@sqlgen/migrate';
 import type { Change } from '../check/change.js';
 import type { CheckResult } from '../commands/check.js';
 import type { PullResult } from '../commands/pull.js';
-import { shownPath } from '../files/read-text.js';
 import { oneLine, type Paint } from './terminal.js';
 
 const MAX_PULL_CHANGES = 30;

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { SqlgenError } from '@sqlgen/core';
+import { shownPath } from '@sqlgen/migrate';
 import { type BrokenQuery, findBrokenQueries } from '../check/broken-queries.js';
 import type { Change } from '../check/change.js';
 import { diffSnapshots } from '../check/diff.js';
@@ -8,7 +9,6 @@ import { missingProject } from '../check/tsconfig.js';
 import { type Options, resolveSettings } from '../config/settings.js';
 import { validateSchemaOptions } from '../config/validate.js';
 import { emitSchema } from '../emit/emit-schema.js';
-import { shownPath } from '../files/read-text.js';
 import { buildSnapshot } from '../snapshot/build-snapshot.js';
 import { printSnapshot } from '../snapshot/snapshot-file.js';
 import { codePath, isCodeOf, readSavedCode, readSavedSnapshot, snapshotPath } from './output.js';

@@ -3,10 +3,10 @@ import { join, relative, resolve } from 'node:path';
 import { parseEnv } from 'node:util';
 import { SqlgenError } from '@sqlgen/core';
 import { engineOfUrl } from '@sqlgen/drivers';
+import { fileError, readBytes, shownPath } from '@sqlgen/migrate';
 import { findConfigFile } from '../config/config-file.js';
 import { type Options, resolveSettings } from '../config/settings.js';
 import { emitConfig, emitFirstQuery } from '../emit/emit-starter.js';
-import { fileError, readBytes, shownPath } from '../files/read-text.js';
 import { writeFiles } from '../files/write-files.js';
 import { type PullResult, pullWith } from './pull.js';
 
@@ -53,7 +53,14 @@ export async function init(options: InitOptions = {}): Promise<InitResult> {
   const fileUrl = isServer ? undefined : url;
   const out = relative(cwd, pulled.out).replaceAll('\\', '/') || '.';
   const dialect = from && pulled.snapshot.dialect;
-  const source = { url: fileUrl, from, dialect, defaultSchema: options.defaultSchema };
+  const source = {
+    url: fileUrl,
+    from,
+    dialect,
+    defaultSchema: options.defaultSchema,
+    image: options.image,
+    binary: options.binary,
+  };
   const fields = { ...source, envFile, out, project, failOn, include, exclude, schemas };
   writeFiles(cwd, { 'sqlgen.config.ts': emitConfig({ ...fields, case: options.case, prefix, bigint, datetime }) });
 

@@ -2,10 +2,10 @@
 
 import { join } from 'node:path';
 import { FORMAT } from '@sqlgen/core';
+import { readText, shownPath } from '@sqlgen/migrate';
 import { isSameCode } from '../check/same-code.js';
 import { formatOf, isUntouched } from '../emit/checksum.js';
 import { emitSchema } from '../emit/emit-schema.js';
-import { readText, shownPath } from '../files/read-text.js';
 import type { Snapshot } from '../snapshot/snapshot.js';
 import { NewerFormat, parseSnapshot, printSnapshot } from '../snapshot/snapshot-file.js';
 

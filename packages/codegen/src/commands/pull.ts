@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { SqlgenError } from '@sqlgen/core';
+import { readText, shownPath } from '@sqlgen/migrate';
 import type { Change } from '../check/change.js';
 import { diffSnapshots } from '../check/diff.js';
 import { type Options, resolveSettings, type Settings } from '../config/settings.js';
 import { isGenerated } from '../emit/checksum.js';
 import { loadCompiler } from '../emit/compiler.js';
 import { emitSchema } from '../emit/emit-schema.js';
-import { readText, shownPath } from '../files/read-text.js';
 import { writeFiles } from '../files/write-files.js';
 import { type Built, buildSnapshot } from '../snapshot/build-snapshot.js';
 import { type Snapshot, storedOptions } from '../snapshot/snapshot.js';

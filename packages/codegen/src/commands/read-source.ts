@@ -2,7 +2,7 @@ import { type DialectName, SqlgenError } from '@sqlgen/core';
 import { readDatabase } from '../catalog/read-catalog.js';
 import type { Settings } from '../config/settings.js';
 import type { Catalog } from '../engines/catalog.js';
-import { readScripts } from '../scripts/read-scripts.js';
+import { readScripts } from '../throwaway/read-scripts.js';
 
 /** The catalog of the database, or of the SQL files. `savedDialect` is that of an earlier pull. */
 export async function readSource(settings: Settings, savedDialect: DialectName | undefined): Promise<Catalog> {

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SqlgenError } from '@sqlgen/core';
+import { findScripts } from '@sqlgen/migrate';
 import { type Options, resolveSettings, type Settings } from '../config/settings.js';
-import { findScripts } from '../scripts/find-scripts.js';
 import { codePath, snapshotPath } from './output.js';
 import { type PullResult, pullWith } from './pull.js';
 

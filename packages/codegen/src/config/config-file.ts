@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { SqlgenError } from '@sqlgen/core';
-import { lineAt, readText, shownPath } from '../files/read-text.js';
+import { lineAt, readText, shownPath } from '@sqlgen/migrate';
 import { defineConfig } from './config.js';
 
 export function findConfigFile(folder: string): string | undefined {

@@ -1,5 +1,6 @@
 import type { DialectName, RelationDefinition } from '@sqlgen/core';
 import type { DatabaseTarget } from '@sqlgen/drivers';
+import type { Placeholders } from '@sqlgen/migrate';
 
 /** A URL, or the same connection fields that `connect` takes. */
 export type Connection = DatabaseTarget;
@@ -96,8 +97,14 @@ export interface Config extends SchemaOptions {
   readonly from?: string | readonly string[] | undefined;
   /** The engine that `from` is written for. */
   readonly dialect?: DialectName | undefined;
-  /** The PostgreSQL schema that `from` is applied in and read from, as `?schema=` names it in a URL. */
+  /** The PostgreSQL schema or MySQL database that `from` is applied in and read from. */
   readonly defaultSchema?: string | undefined;
+  /** The Docker image of the throwaway server that `from` is applied to. */
+  readonly image?: string | undefined;
+  /** The path of the `mysqld`, `mariadbd` or `postgres` to run as the throwaway server. */
+  readonly binary?: string | undefined;
+  /** The text for each of Flyway's `${name}` placeholders in SQL files, or `false` if they have none. */
+  readonly placeholders?: Placeholders | undefined;
   /** The `tsconfig.json` in which `check` looks for the queries that drift would break. */
   readonly project?: string | undefined;
   /** Which changes make `check` fail: `any` by default. */

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { SqlgenError } from '@sqlgen/core';
+import { readText, shownPath } from '@sqlgen/migrate';
 import { parse } from 'dotenv';
-import { readText, shownPath } from '../files/read-text.js';
 
 export interface Environment {
   /** The file's variables that the process does not have. */

@@ -2,7 +2,7 @@
 
 import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import type { DialectName } from '@sqlgen/core';
-import { shownPath } from '../files/read-text.js';
+import { shownPath } from '@sqlgen/migrate';
 import type { Config, Connection, Override, SchemaOptions } from './config.js';
 import { findConfigFile, loadConfigFile } from './config-file.js';
 import { type Environment, readEnvFile } from './env-file.js';
@@ -24,6 +24,9 @@ export interface Settings {
   readonly from: readonly string[] | undefined;
   readonly dialect: DialectName | undefined;
   readonly defaultSchema: string | undefined;
+  readonly image: string | undefined;
+  readonly binary: string | undefined;
+  readonly placeholders: Config['placeholders'];
   readonly out: string;
   readonly project: string | undefined;
   readonly failOn: 'any' | 'breaking';
@@ -45,7 +48,7 @@ function anchoredUrl(url: string, folder: string): string {
 }
 
 function anchored(config: Config, folder: string): Config {
-  const { url, connection, envFile, out, from, project } = config;
+  const { url, connection, envFile, out, from, project, binary } = config;
   const path = (given: string | undefined) => given && resolve(folder, given);
   const file = connection && 'file' in connection && typeof connection.file === 'string' ? connection.file : undefined;
   return withoutUndefined({
@@ -54,6 +57,7 @@ function anchored(config: Config, folder: string): Config {
     connection: file ? ({ ...connection, file: path(file) } as typeof connection) : connection,
     envFile: path(envFile),
     out: path(out),
+    binary: path(binary),
     project: path(project),
     from: from && [from].flat().map((each) => resolve(folder, each)),
   });
@@ -92,7 +96,8 @@ export async function resolveSettings(options: Options): Promise<Settings> {
 
   const source = flags.url !== undefined || flags.connection || flags.from ? flags : config;
   const { url: _, connection, from, envFile: __, out = resolve(folder, 'src/db'), ...merged } = { ...config, ...flags };
-  const { dialect, defaultSchema, project, failOn = 'any', ...schema } = merged;
+  const { dialect, defaultSchema, image, binary, placeholders, project, failOn = 'any', ...schema } = merged;
+  const server = flags.image || flags.binary ? flags : { image, binary };
   return {
     connection() {
       const url = () => environment.get('DATABASE_URL');
@@ -102,6 +107,9 @@ export async function resolveSettings(options: Options): Promise<Settings> {
     from: source.from === undefined ? undefined : [source.from].flat(),
     dialect,
     defaultSchema,
+    image: server.image,
+    binary: server.binary,
+    placeholders,
     out,
     project,
     failOn,

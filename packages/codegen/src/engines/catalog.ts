@@ -50,6 +50,8 @@ export interface Catalog {
   readonly dialect: DialectName;
   readonly version: string;
   readonly tables: readonly CatalogTable[];
+  /** What the user should know of how it was read. */
+  readonly warnings?: readonly string[];
 }
 
 /** A row of a catalog query: every value as text, and SQL NULL as `null`. */

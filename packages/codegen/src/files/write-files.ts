@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileError } from './read-text.js';
+import { fileError } from '@sqlgen/migrate';
 
 function isRunning(pid: number): boolean {
   try {

@@ -73,8 +73,9 @@ function doubtsOf(tables: readonly DraftTable[]): string[] {
 const defaults: SchemaOptions = { case: 'preserve', prefix: '', bigint: 'number', datetime: 'date' };
 
 /** A pure function: the same tables give the same snapshot, in whatever order the catalog lists them. */
-export function buildSnapshot({ dialect, version, tables: found }: Catalog, options: SchemaOptions): Built {
-  const warnings: string[] = [];
+export function buildSnapshot(catalog: Catalog, options: SchemaOptions): Built {
+  const { dialect, version, tables: found } = catalog;
+  const warnings = [...(catalog.warnings ?? [])];
   const warn = (message: string) => void warnings.push(message);
   const engine = engines[dialect];
   const tables = draftTables(found, options, warn);

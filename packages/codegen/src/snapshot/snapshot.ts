@@ -30,8 +30,7 @@ export interface Snapshot {
   readonly tables: readonly SnapshotTable[];
 }
 
-/** The same order on every machine, whatever its locale. */
-export const byText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
+export { byText } from '@sqlgen/migrate';
 
 /** Drops what JSON would not hold and flags that are false, so that equal schemas are equal objects. */
 export function compact<T extends object>(object: T): T {

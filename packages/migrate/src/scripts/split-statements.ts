@@ -1,7 +1,16 @@
 /** Splits a file as the engine's own client does, in one pass. */
 
 import { SqlgenError } from '@sqlgen/core';
-import type { ScriptDialect, ScriptStatement } from '../engines/script-dialect.js';
+import { endOfComment, endOfQuoted } from '../syntax/quoting.js';
+import type { Syntax } from '../syntax/syntax.js';
+
+/** One statement of an SQL file, without the comments before it or its delimiter. */
+export interface ScriptStatement {
+  readonly text: string;
+  readonly line: number;
+  /** The lines that follow PostgreSQL's COPY FROM STDIN. */
+  readonly rows?: string;
+}
 
 const sticky = ({ source, flags }: RegExp) => new RegExp(source, `${flags}y`);
 const escaped = (text: string) => text.replace(/[^\w]/g, '\\$&');
@@ -17,10 +26,10 @@ class Splitter {
 
   constructor(
     private readonly text: string,
-    private readonly dialect: ScriptDialect,
+    private readonly syntax: Syntax,
     private readonly file: string,
   ) {
-    const { command, lineComment, codeComment } = dialect;
+    const { command, lineComment, codeComment } = syntax;
     this.command = sticky(command);
     // Between statements, two dashes start a comment on every engine.
     this.blank = new RegExp(`\\s+|(?:--|${lineComment.source}).*|(?!${codeComment?.source ?? '$'})(/\\*)`, 'y');
@@ -28,10 +37,11 @@ class Splitter {
   }
 
   private tokenPattern(): RegExp {
-    const { lineComment, quote } = this.dialect;
+    const { lineComment, quote, terminator } = this.syntax;
     const end = escaped(this.delimiter);
     const word = `[\\w\\u0080-\\uffff](?:${end === '\\;' ? '[\\w$\\u0080-\\uffff]*' : '\\w*'})`;
-    return new RegExp(`(${end})|(?:${lineComment.source})[^\\n]*|(/\\*)|(${quote.source})|(${word})|[()]`, 'gi');
+    const ends = terminator ? `${end}|${terminator.source}` : end;
+    return new RegExp(`(${ends})|(?:${lineComment.source})[^\\n]*|(/\\*)|(${quote.source})|(${word})|[();]`, 'gi');
   }
 
   /** Offsets are asked for in order, so each line break is counted once. */
@@ -47,29 +57,13 @@ class Splitter {
   }
 
   private skipComment(start: number): void {
-    const mark = this.dialect.nestedComments ? /\/\*|\*\//g : /\*\//g;
-    mark.lastIndex = start + 2;
-    for (let depth = 1; depth > 0; )
-      depth += (mark.exec(this.text)?.[0] ?? this.unclosed('comment', start)) === '/*' ? 1 : -1;
-    this.at = mark.lastIndex;
+    this.at = endOfComment(this.text, start, this.syntax);
+    if (this.at < 0) this.unclosed('comment', start);
   }
 
   private skipQuoted(opening: string, start: number): void {
-    const { end, escapes } = this.dialect.closing(opening);
-    const { text } = this;
-    for (let from = start + opening.length; ; ) {
-      const found = text.indexOf(end, from);
-      if (found < 0) this.unclosed('string or quoted name', start);
-      let backslashes = 0;
-      while (escapes && text[found - backslashes - 1] === '\\') backslashes++;
-      from = found + end.length;
-      if (backslashes % 2 === 1) continue;
-      if (end !== "'" || text[from] !== "'") {
-        this.at = from;
-        return;
-      }
-      from++;
-    }
+    this.at = endOfQuoted(this.text, start, opening, this.syntax);
+    if (this.at < 0) this.unclosed('string or quoted name', start);
   }
 
   private matchHere(pattern: RegExp): RegExpExecArray | null {
@@ -80,14 +74,18 @@ class Splitter {
   /** Moves past a statement and its delimiter, and gives where its text ends. */
   private skipStatement(): number {
     const { text } = this;
-    const isCompound = this.delimiter === ';' && this.dialect.compound.test(text.slice(this.at, this.at + 300));
+    const head = text.slice(this.at, this.at + 300);
+    const isCompound = this.delimiter === ';' && this.syntax.compound.test(head);
+    // The mysql client sends all up to its delimiter at once, and the server parts that at semicolons.
+    const isSimple = this.syntax.simple?.test(head);
     // PostgreSQL's rules hold several statements in parentheses.
-    const isRule = /^create\s+(or\s+replace\s+)?rule\b/i.test(text.slice(this.at, this.at + 50));
+    const isRule = /^create\s+(or\s+replace\s+)?rule\b/i.test(head);
     let [blocks, parentheses] = [0, 0];
     for (let match = this.matchHere(this.token); match; match = this.matchHere(this.token)) {
       const [token, delimiter, comment, quote, word] = match;
       this.at = match.index + token.length;
       if (delimiter && blocks <= 0 && (!isRule || parentheses <= 0)) return match.index;
+      if (token === ';' && isSimple) return match.index;
       if (comment) this.skipComment(match.index);
       else if (quote) this.skipQuoted(quote, match.index);
       else if (token === '(' || token === ')') parentheses += token === '(' ? 1 : -1;
@@ -107,31 +105,42 @@ class Splitter {
     return kind ? 0 : -1;
   }
 
-  private skipRows(start: number): void {
+  private takeRows(start: number): string {
+    const first = this.text.indexOf('\n', this.at) + 1;
     const end = this.matchHere(/\n\\\.[ \t]*(?=\n|$)/g) ?? this.unclosed('COPY', start);
     this.at = end.index + end[0].length;
+    return this.text.slice(first, end.index + 1);
+  }
+
+  /** The line, if it is for the client. `use shop//` has its delimiter, and so is a statement like any other. */
+  private commandHere(): string | undefined {
+    const line = this.matchHere(this.command) ? this.matchHere(/[^\n]*/y)?.[0] : undefined;
+    const ends = [this.delimiter, '\\g', '\\G'];
+    return line && /^use/i.test(line) && ends.some((end) => line.split(/\s(?:#|-- )/)[0]?.includes(end))
+      ? undefined
+      : line;
   }
 
   *statements(): Generator<ScriptStatement> {
-    const { text, dialect } = this;
+    const { text, syntax } = this;
     while (this.at < text.length) {
       const start = this.at;
       const blank = this.matchHere(this.blank);
+      const command = blank ? undefined : this.commandHere();
       if (blank) {
         if (blank[1]) this.skipComment(start);
         else this.at += blank[0].length;
-      } else if (this.matchHere(this.command)) {
-        const command = this.matchHere(/[^\n]*/y)?.[0] ?? '';
+      } else if (command) {
         this.at += command.length;
-        const delimiter = dialect.delimiter?.exec(command)?.[1];
+        const delimiter = syntax.delimiter?.exec(command)?.[2];
         if (delimiter) {
           this.delimiter = delimiter;
           this.token = this.tokenPattern();
         } else yield { text: command.trim(), line: this.lineOf(start) };
       } else {
         const statement = text.slice(start, this.skipStatement()).trim();
-        // Rows have no bearing on the schema.
-        if (dialect.rowsFollow?.test(statement)) this.skipRows(start);
+        if (syntax.rowsFollow?.test(statement))
+          yield { text: statement, line: this.lineOf(start), rows: this.takeRows(start) };
         else if (statement) yield { text: statement, line: this.lineOf(start) };
       }
     }
@@ -139,6 +148,6 @@ class Splitter {
 }
 
 /** `file` is what errors call it. */
-export function splitStatements(text: string, dialect: ScriptDialect, file: string): Iterable<ScriptStatement> {
-  return new Splitter(text, dialect, file).statements();
+export function splitStatements(text: string, syntax: Syntax, file: string): Iterable<ScriptStatement> {
+  return new Splitter(text, syntax, file).statements();
 }

@@ -53,17 +53,17 @@ export interface Decoded {
   readonly lossy: boolean;
 }
 
-/** Lines end in `\n`. `declared` is the encoding that the file itself names, used only if it is not Unicode. */
-export function decode(bytes: Buffer, path: string, declared?: string): Decoded {
+/** Lines end in `\n`. `fromCodePage` is asked only about a file that is not Unicode, and may not know either. */
+export function decode(bytes: Buffer, path: string, fromCodePage?: (bytes: Buffer) => string | undefined): Decoded {
   const wide = wideEncoding(bytes);
   if (wide === 'utf-32') throw new SqlgenError(`${shownPath(path)} is saved as UTF-32. Save it as UTF-8.`);
-  const encoding = wide ?? (isUtf8(bytes) ? 'utf-8' : declared);
-  const raw = new TextDecoder(encoding ?? 'utf-8').decode(bytes);
+  const isUnicode = wide !== undefined || isUtf8(bytes);
+  const raw = (isUnicode ? undefined : fromCodePage?.(bytes)) ?? new TextDecoder(wide ?? 'utf-8').decode(bytes);
   // Joined files have marks in the middle, and DOS tools end a file with Ctrl-Z.
   const text = raw.replace(raw.includes('\n') ? /\r\r?\n/g : /\r/g, '\n').replace(/^\ufeff+/gm, '');
   let end = text.length;
   while (text[end - 1] === '\x1a' || text[end - 1] === '\0') end--;
-  return { text: text.slice(0, end), lossy: encoding === undefined };
+  return { text: text.slice(0, end), lossy: !isUnicode && raw.includes('\ufffd') };
 }
 
 export const lineAt = (text: string, offset: number): number => text.slice(0, offset).split('\n').length;

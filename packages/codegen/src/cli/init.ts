@@ -1,0 +1,17 @@
+import { shownPath } from '@sqlgen/migrate';
+import { init } from '../commands/init.js';
+import { type Action, type Cli, FINE } from './command.js';
+import { withSharedFlags } from './flags.js';
+import { reportPull } from './pull.js';
+
+const runInit: Action<object> = async (options, terminal) => {
+  const result = await init(options);
+  reportPull(result, terminal);
+  terminal.say([`Wrote ${result.files.map(shownPath).join(', ')}.`, `Try it: npx tsx ${shownPath(result.firstQuery)}`]);
+  return FINE;
+};
+
+export function addInit(cli: Cli): void {
+  const examples = ['--url postgres://localhost/shop'];
+  withSharedFlags(cli.add('init', 'pull, then write sqlgen.config.ts and a first query', examples, runInit));
+}

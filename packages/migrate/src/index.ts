@@ -1,0 +1,1 @@
+export { MigrationError } from './scripts/migration-error.js';

@@ -1,0 +1,26 @@
+/** The up and down sections of a migration file. */
+
+const commentLine = (words: string) => new RegExp(`^[ \\t]*(?:# ?)?--+[ \\t]*(?:${words})[ \\t]*$`, 'im');
+
+/** The markers of dbmate, goose, sql-migrate, node-pg-migrate and Play. */
+const markers = (word: string) => `(?:migrate:|\\+goose +|\\+migrate +)${word}\\b.*|${word} migration|!${word}s`;
+
+const up = commentLine(`${markers('up')}|up`);
+/** MyBatis and tern mark only the down section. */
+const surelyDown = commentLine(`${markers('down')}|//[ \\t]*@UNDO|create above / drop below ----`);
+const bareDown = commentLine('down');
+
+export type Direction = 'up' | 'down';
+
+/** Blanks the lines of the other section, so that the rest keep their numbers. */
+export function sectionOf(text: string, direction: Direction): string {
+  // Where nothing marks an up section, the bare word is a comment like any other.
+  const downs = [surelyDown, ...(up.test(text) ? [bareDown] : [])].filter((marker) => marker.test(text));
+  if (downs.length === 0) return direction === 'up' ? text : '';
+  let isDown = false;
+  const keep = (line: string) => {
+    isDown = downs.some((marker) => marker.test(line)) || (isDown && !up.test(line));
+    return isDown === (direction === 'down') ? line : '';
+  };
+  return text.split('\n').map(keep).join('\n');
+}
