@@ -7,8 +7,8 @@ import { connect as connectMysql } from 'sqlgen/mysql';
 import { connect as connectPostgres } from 'sqlgen/postgres';
 import { connect as connectSqlite } from 'sqlgen/sqlite';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from '../support/engines.js';
 import { BANK, bankSchema, connectBank } from './databases.js';
+import { createTestDatabase, engines, isPooled, type TestDatabase } from './engines.js';
 import { DIGITS, eventually, failureOf, gate, isMysql, manyRows, sessionsOn } from './executors.js';
 
 it('refuses at once what can never work', () => {
@@ -54,7 +54,8 @@ describe.each(engines)('$name', (engine) => {
     for await (const _ of db.from('numbers').stream()) break;
     expect(await db.from('numbers').count()).toBe(100_000);
     await db.close();
-    if (engine.dialect !== 'sqlite')
+    // A pooler keeps its sessions.
+    if (engine.dialect !== 'sqlite' && !isPooled(engine))
       await eventually(async () => expect(await sessionsOn(engine, database)).toEqual([]));
   });
 

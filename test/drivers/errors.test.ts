@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from '../support/engines.js';
+import { createTestDatabase, engines, type TestDatabase } from './engines.js';
 import { executorOn, failureOf, isMysql, statementsFor } from './executors.js';
 
 const SECRET = `s3cr3t'x" for key 'y`;

@@ -1,6 +1,6 @@
 import type { LogEntry, Tracer } from '@sqlgen/drivers';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from '../support/engines.js';
+import { createTestDatabase, engines, type TestDatabase } from './engines.js';
 import { DIGITS, executorOn, failureOf, statementsFor } from './executors.js';
 
 function recorder() {

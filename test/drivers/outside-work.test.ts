@@ -4,8 +4,8 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { PassThrough } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from '../support/engines.js';
 import { BANK, type Bank, connectBank } from './databases.js';
+import { createTestDatabase, engines, type TestDatabase } from './engines.js';
 
 const accounts = (count: number) => Array.from({ length: count }, (_, id) => ({ id, balance: id }));
 const transfer = (id: number) => ({ id, payer: 1, payee: 2, amount: 3 });

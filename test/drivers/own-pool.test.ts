@@ -3,7 +3,7 @@ import mysql2 from 'mysql2';
 import mysql2Promise from 'mysql2/promise';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from '../support/engines.js';
+import { createTestDatabase, engines, isPooled, type TestDatabase } from './engines.js';
 import { executorOn, failureOf, isMysql, sleepSql, statementsFor } from './executors.js';
 
 describe.each(engines.filter(isMysql))('$name', (engine) => {
@@ -111,6 +111,8 @@ describe.each(engines.filter(({ dialect }) => dialect === 'postgres'))('$name', 
     "select '2024-03-10 12:00+00'::timestamptz, '\\x01'::bytea, 0.1::float8 + 0.2::float8, 9007199254740993, ?::jsonb";
   const ROW = ['2024-03-10 12:00:00+00', '\\x01', '0.30000000000000004', '9007199254740993', '{"a": 1}'];
   const ODD = '-c TimeZone=Asia/Tokyo -c DateStyle=German -c bytea_output=escape -c extra_float_digits=0';
+  /** PgBouncer takes no options at login, and the database behind it has these as its defaults. */
+  const odd = isPooled(engine) ? {} : { options: ODD };
   beforeAll(async () => {
     database = await createTestDatabase(engine, 'create table items (id int primary key)');
   });
@@ -121,7 +123,7 @@ describe.each(engines.filter(({ dialect }) => dialect === 'postgres'))('$name', 
     { binary: true },
     { pipeline: true },
     { query_timeout: 60_000 },
-    { options: ODD },
+    odd,
   ])('gives text forms on a pool with %o, and hands the connection back as it was', async (options) => {
     const pool = new pg.Pool({ connectionString: database.url, max: 1, ...(options as object) });
     const theirs = async () => (await pool.query(READ.replace('?', "'1'").replace('tz,', 'tz::text,'))).rows;
@@ -141,7 +143,7 @@ describe.each(engines.filter(({ dialect }) => dialect === 'postgres'))('$name', 
   });
 
   it("takes turns on one client, and nests in its owner's transaction", async () => {
-    const client = new pg.Client({ connectionString: database.url, options: ODD });
+    const client = new pg.Client({ connectionString: database.url, ...odd });
     const db = executorOn(engine, client);
     await expect(run(db, 'select 1')).rejects.toThrow(/Call its connect\(\) first/);
     await client.connect();
@@ -150,6 +152,8 @@ describe.each(engines.filter(({ dialect }) => dialect === 'postgres'))('$name', 
       [2, 2, 3].map((id) => db.transaction((tx) => run(tx, 'insert into items values (?)', [id]))),
     );
     expect(await number(db, 'select count(*) from items')).toBe(2);
+    expect((await run(db, READ, ['{"a":1}'])).rows).toEqual([ROW]);
+    expect((await client.query('show bytea_output')).rows).toEqual([{ bytea_output: 'escape' }]);
     await client.query('rollback');
     await expect(run(db, sleepSql(engine), [], { timeout: 30 })).rejects.toMatchObject({ kind: 'timeout' });
     await db.close();

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from '../support/engines.js';
+import { createTestDatabase, engines, isPooled, type TestDatabase } from './engines.js';
 import { DIGITS, executorOn, isMysql, statementsFor } from './executors.js';
 
 describe.each(engines)('$name', (engine) => {
@@ -100,7 +100,7 @@ describe.each(engines)('$name', (engine) => {
         expect(await held()).toBe(0);
         for (let i = 0; i < 60; i++)
           expect(await number(db, `select d + ${i % 20} from digits where d = ?`, [1])).toBe((i % 20) + 1);
-        expect(await held()).toBe(5);
+        expect(await held()).toBe(isPooled(engine) ? 0 : 5);
       } finally {
         db = shared;
       }

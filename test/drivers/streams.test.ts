@@ -1,6 +1,6 @@
 import type { Executor, RunOptions } from '@sqlgen/core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from '../support/engines.js';
+import { createTestDatabase, engines, isPooled, type TestDatabase } from './engines.js';
 import {
   DIGITS,
   doomedSession,
@@ -11,6 +11,8 @@ import {
   sessionsOn,
   statementsFor,
 } from './executors.js';
+
+const IN_TRANSACTION = `select pid from pg_stat_activity where datname = current_database() and state = 'idle in transaction'`;
 
 describe.each(engines)('$name', (engine) => {
   const { statement, run, number } = statementsFor(engine);
@@ -128,7 +130,8 @@ describe.each(engines)('$name', (engine) => {
   it.skipIf(isSqlite)('fails when its connection is lost halfway', async () => {
     const id = await doomedSession(engine, db);
     const batches = await started(db);
-    await killSession(engine, database, id);
+    const [open] = isPooled(engine) ? await database.rows(IN_TRANSACTION) : [];
+    await killSession(engine, database, Number(open?.pid ?? id));
     await expect(rest(batches)).rejects.toMatchObject({ name: 'ConnectionError', outcomeUnknown: false });
     expect(await number(db, 'select 1')).toBe(1);
   });

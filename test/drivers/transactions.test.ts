@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Executor } from '@sqlgen/core';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from '../support/engines.js';
+import { createTestDatabase, engines, type TestDatabase } from './engines.js';
 import { eventually, executorOn, failureOf, gate, isMysql, statementsFor } from './executors.js';
 
 const oops = new Error('oops');

@@ -1,5 +1,6 @@
 import type { Executor } from '@sqlgen/core';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from 'vitest';
+import { createTestDatabase, engines, type TestDatabase } from '../drivers/engines.js';
 import {
   doomedSession,
   eventually,
@@ -9,7 +10,6 @@ import {
   sessionIdSql,
   statementsFor,
 } from '../drivers/executors.js';
-import { createTestDatabase, engines, type TestDatabase } from '../support/engines.js';
 import { startProxy } from './proxy.js';
 
 const LOST = { name: 'ConnectionError', outcomeUnknown: false };

@@ -1,4 +1,4 @@
-import { openDatabase } from '@sqlgen/drivers';
+import { sql } from 'sqlgen';
 import { describe, expect, it } from 'vitest';
 import { readDatabase } from '../../packages/codegen/src/catalog/read-catalog.js';
 import { BANK, connectBank } from '../drivers/databases.js';
@@ -8,11 +8,13 @@ import { startProxy } from './proxy.js';
 
 // Servers that the suite does not run are played by a real one that is made to give their errors.
 describe.each(engines.filter(isMysql))('$name', (engine) => {
-  it('pulls from a server without read-only sessions, as TiDB is, but never pretends to have one', async () => {
+  it('pulls from a server without read-only transactions, as TiDB is, but never pretends to have one', async () => {
     await using database = await createTestDatabase(engine, BANK);
     await using proxy = await startProxy(database.url);
-    proxy.refuse('set session transaction read only', 1235);
-    await expect(openDatabase(proxy.url, { readOnly: true })).rejects.toMatchObject({ name: 'ConnectionError' });
+    proxy.refuse('start transaction read only', 1235);
+    await using reader = connectBank(engine.dialect, proxy.url, { readOnly: true });
+    await expect(reader.run(sql`insert into accounts values (1, 1)`)).rejects.toMatchObject({ cause: { errno: 1235 } });
+    expect(await database.rows('select * from accounts')).toEqual([]);
     expect((await readDatabase(proxy.url)).tables.map(({ name }) => name).sort()).toEqual(['accounts', 'transfers']);
   });
 

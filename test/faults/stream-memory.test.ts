@@ -3,8 +3,8 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, it } from 'vitest';
 import { connectBank } from '../drivers/databases.js';
+import { createTestDatabase, engines } from '../drivers/engines.js';
 import { DIGITS, manyRows } from '../drivers/executors.js';
-import { createTestDatabase, engines } from '../support/engines.js';
 
 setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc') as () => void;

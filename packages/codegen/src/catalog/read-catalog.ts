@@ -14,8 +14,6 @@ export interface Connected {
   readonly executor: Pick<Executor, 'query'>;
 }
 
-const NOT_SUPPORTED = 1235;
-
 const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** MySQL 8 sends some catalog text as bytes. */
@@ -45,11 +43,8 @@ export async function readCatalog(database: Connected, schemas?: readonly string
 }
 
 export async function readDatabase(connection: Connection, schemas?: readonly string[]): Promise<Catalog> {
-  const database = await openDatabase(connection, { readOnly: true }).catch((error) => {
-    // TiDB has no read-only sessions. Only SELECTs are sent in any case.
-    if (error.cause?.errno === NOT_SUPPORTED) return openDatabase(connection);
-    throw error;
-  });
+  // Only the SELECTs of `askThrough` are sent.
+  const database = await openDatabase(connection);
   try {
     return await readCatalog(database, schemas);
   } finally {

@@ -19,10 +19,19 @@ export function checkWhole(name: string, value: unknown, min: number, max = MAX_
   misconfigured(`${name} must be a whole number from ${min} to ${max}.`);
 }
 
+export function checkFlags(flags: Readonly<Record<string, unknown>>): void {
+  for (const [name, value] of Object.entries(flags)) {
+    if (value !== undefined && typeof value !== 'boolean') misconfigured(`${name} must be true or false.`);
+  }
+}
+
 /** What `connect(schema, process.env.DATABASE_URL)` meets when the variable is not set. */
 export function checkGiven(target: unknown): void {
   if (!target || (typeof target !== 'string' && typeof target !== 'object')) {
     misconfigured('No database was given. Pass a URL, a config object or a pool; is DATABASE_URL set?');
+  }
+  if (typeof (target as PromiseLike<unknown>).then === 'function') {
+    misconfigured('The database was given as a promise. Await it first; a password alone may be an async function.');
   }
 }
 

@@ -23,7 +23,8 @@ export interface ServerConfig {
   /** The path of a Unix socket; on PostgreSQL, also the folder that holds it. */
   readonly socket?: string | undefined;
   readonly user?: string | undefined;
-  readonly password?: string | undefined;
+  /** A function is called for each new connection, for tokens that expire. */
+  readonly password?: string | (() => string | Promise<string>) | undefined;
   readonly database?: string | undefined;
   readonly ssl?: boolean | SslOptions | undefined;
   /** Connections always speak UTF-8, and the server converts for columns that do not. Any other name is refused. */
@@ -34,6 +35,10 @@ export interface ServerConfig {
   readonly poolSize?: number | undefined;
   /** Milliseconds to wait for the server's greeting. 5,000 by default. */
   readonly connectTimeout?: number | undefined;
+  /** The `pooler` option, for this server. */
+  readonly pooler?: boolean | undefined;
+  /** The `prepare` option, for this server. */
+  readonly prepare?: boolean | undefined;
   /** Handed to the driver's pool as they are. */
   readonly driverOptions?: { readonly [option: string]: unknown } | undefined;
 }
@@ -94,6 +99,8 @@ export interface ExecutionOptions {
   readonly statementCacheSize?: number | undefined;
   /** Refuses every write, on connections that sqlgen opens. */
   readonly readOnly?: boolean | undefined;
+  /** `false` keeps queries on the outer `db` out of the running transaction, so that only `tx` is in it. */
+  readonly joinTransactions?: boolean | undefined;
   readonly logger?: Logger | undefined;
   /** Puts bound values into log entries, and leaves them in the `cause` of errors. */
   readonly logValues?: boolean | undefined;
@@ -105,5 +112,15 @@ export interface ServerOptions<Target> extends ExecutionOptions {
   /** The most connections that sqlgen opens to each server. 10 by default. */
   readonly poolSize?: number | undefined;
   /** Plain reads outside transactions take turns on these. */
-  readonly replicas?: readonly Target[] | undefined;
+  readonly replicas?: readonly (Target | Later<Target>)[] | undefined;
+  /**
+   * The server is behind a pooler that shares its sessions between clients, such as PgBouncer in transaction mode.
+   * sqlgen then keeps nothing on a session beyond a transaction. `?pgbouncer=true` in a URL means the same.
+   */
+  readonly pooler?: boolean | undefined;
+  /** `false` prepares no statement on a MySQL server, and keeps none on PostgreSQL. `pooler` implies it. */
+  readonly prepare?: boolean | undefined;
 }
+
+/** A target that is looked at when it is first needed, such as `() => process.env.DATABASE_URL`. */
+export type Later<Target> = () => Target | undefined;

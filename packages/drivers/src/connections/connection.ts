@@ -1,6 +1,7 @@
 /** What each engine's folder implements. Everything above it is written once. */
 
 import type { DatabaseErrorKind, DialectName, Result, Statement, TransactionOptions } from '@sqlgen/core';
+import type { UrlOnly } from '../config/server-url.js';
 
 export interface Command extends Statement {
   /** sqlgen's own short text, such as BEGIN. It has no values and needs no preparing. */
@@ -31,10 +32,13 @@ export interface Cursor {
 export interface Connection {
   readonly source: Source;
   readonly dialect: DialectName;
-  readonly version: string;
+  /** A promise where the database must be asked. */
+  readonly version: string | Promise<string>;
   readonly packetLimit: number;
   /** Whether the server took writes when the session began. */
   readonly writable: boolean;
+  /** Whether other clients share its session, so that nothing on it outlasts a transaction. */
+  readonly pooled?: boolean;
   /** Whether it can no longer be used. */
   readonly lost: boolean;
   native(): unknown;
@@ -61,6 +65,12 @@ export interface Fault {
   readonly constraint?: string | undefined;
   /** Whether what the message has in quotes may be data rather than names. */
   readonly quotesData?: boolean;
+  /** Whether the message is in the engine's own words, rather than a trigger's or a procedure's. */
+  readonly isStandard?: boolean;
+  /** The end of the message, where that holds only names. */
+  readonly ending?: string | undefined;
+  /** What to do about a failure to connect, in place of the driver's words. */
+  readonly advice?: string;
 }
 
 export interface Address {
@@ -77,6 +87,14 @@ export interface Source {
   readonly address: Address;
   /** Whether there is one connection only, which nothing can replace. */
   readonly single: boolean;
+  /** The most connections that it has at a time, where that is known. */
+  readonly size?: number | undefined;
+  /** Whether it refuses writes by itself under `readOnly`, and so needs no read-only transactions. */
+  readonly enforcesReadOnly?: boolean;
+  /** What its URL says of the kind of server to accept. By default, a node of a cluster must be a primary. */
+  readonly accepts?: UrlOnly['accepts'];
+  /** What its URL says of the options of `connect`. */
+  readonly defaults?: UrlOnly['defaults'] | undefined;
   /** Until when, by `Date.now()`, other servers are tried first. */
   avoidUntil?: number;
   /** Whether `acquire` is sure to need no waiting, and so no timer. */

@@ -1,4 +1,4 @@
-/** What connections to a server have in common: session settings, and leaving a user's connection as it was found. */
+/** What connections to a server have in common: leases, and learning about the session. */
 
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
@@ -13,19 +13,17 @@ import {
   type TransactionState,
 } from './connection.js';
 
-export interface Setting {
-  readonly name: string;
-  readonly ours: string;
-  readonly theirs: string;
-  /** Needed only by some statements, so a user's connection is spared it for the rest. */
-  readonly rare?: boolean;
-}
-
 export interface ServerSource extends Source {
   /** Whether sessions can change between two leases, as on the user's own pool or connection. */
   readonly borrowed: boolean;
   readonly readOnly?: boolean | undefined;
+  readonly pooler?: boolean | undefined;
+  readonly prepare?: boolean | undefined;
   readonly collation?: string | undefined;
+  /** PostgreSQL: the settings that the URL asks for and that the login did not make sure of. */
+  settings?(pooled: boolean): readonly (readonly [name: string, value: string])[];
+  /** When, by `performance.now()`, its server last turned out to be read-only. Older connections are replaced. */
+  demotedAt?: number;
 }
 
 export abstract class ServerConnection<Native extends EventEmitter> implements Connection {
@@ -34,6 +32,7 @@ export abstract class ServerConnection<Native extends EventEmitter> implements C
   version = '';
   packetLimit = 2 ** 30 - 1;
   writable = true;
+  pooled = false;
   lost = false;
 
   protected readonly driver: Native;
@@ -41,10 +40,11 @@ export abstract class ServerConnection<Native extends EventEmitter> implements C
   protected status: TransactionState | undefined;
   /** Fails what is running. Drivers leave a statement unanswered in some ways of losing a connection. */
   protected interrupt: ((error: Error) => void) | undefined;
-  #isRetired = false;
+  readonly #madeAt = performance.now();
   #isListening = false;
-  #wanted: Setting[] | undefined;
-  readonly #applied: Setting[] = [];
+  #isInspected = false;
+  /** Whether the transaction that sqlgen began last in this lease was meant to refuse writes. */
+  #beganReadOnly = false;
   /** How much had been sent when sqlgen let go. If it is the same, nobody else has changed the session. */
   #sent: number | undefined;
   #giveBack!: (lost: boolean) => void;
@@ -58,36 +58,52 @@ export abstract class ServerConnection<Native extends EventEmitter> implements C
   }
 
   protected abstract socket(): Socket;
-  /** Learns about the server, and gives the settings that are not as sqlgen needs them. */
-  protected abstract inspect(): Promise<Setting[]>;
-  protected abstract assign(settings: readonly (readonly [name: string, value: string])[]): Promise<unknown>;
+  /** Learns about the server, and which settings are not as sqlgen needs them. */
+  protected abstract inspect(): Promise<void>;
+  /** Changes the settings that a whole lease needs. Gives nothing where there is nothing to do. */
+  protected abstract enter(): Promise<unknown> | undefined;
+  /** Puts back what must not outlast the lease, in the same way. It is called until it gives nothing. */
+  protected abstract leave(): Promise<unknown> | undefined;
+  protected abstract opening(options: TransactionOptions): string[];
   /** A statement that does nothing, and whose answer tells the transaction's state. */
   protected abstract readonly nothing: string;
   abstract native(): unknown;
   abstract run(command: Command): Promise<Result>;
   abstract open(statement: Statement): Cursor;
-  abstract beginning(options: TransactionOptions): string[];
   abstract cancel(): Promise<void>;
 
+  get #isOutdated(): boolean {
+    return (this.source.demotedAt ?? -1) >= this.#madeAt;
+  }
+
   /** Starts a lease, which `release` ends by calling `giveBack`. */
-  lease(source: ServerSource, giveBack: (lost: boolean) => void): this | Promise<this> {
+  lease(source: ServerSource, giveBack: (lost: boolean) => void): Connection | Promise<Connection> {
     this.source = source;
     this.#giveBack = giveBack;
+    this.#beganReadOnly = false;
     // The user's own connection may have outlived what looked like its end. If not, the next statement finds out.
     this.lost = false;
     if (!this.#isListening) this.driver.on('error', this.#onError);
     this.#isListening = true;
-    if (source.borrowed && this.#sent !== (this.socket().bytesWritten ?? -1)) this.#wanted = undefined;
-    return this.#wanted?.every((setting) => setting.rare) ? this : this.#setUp();
+    if (this.#isOutdated) {
+      giveBack(true);
+      return source.acquire();
+    }
+    if (source.borrowed && this.#sent !== (this.socket().bytesWritten ?? -1)) this.#isInspected = false;
+    const entering = this.#isInspected ? this.enter() : this.#inspectAndEnter();
+    return entering ? this.#after(entering) : this;
   }
 
-  async #setUp(): Promise<this> {
+  async #inspectAndEnter(): Promise<void> {
+    this.status = undefined;
+    await this.inspect();
+    this.#isInspected = true;
+    await this.enter();
+  }
+
+  async #after(entering: Promise<unknown>): Promise<this> {
     try {
-      if (!this.#wanted) {
-        this.status = undefined;
-        this.#wanted = await this.inspect();
-      }
-      await this.adjust(!this.source.borrowed);
+      await entering;
       return this;
     } catch (error) {
       if (!this.source.single) this.destroy();
@@ -96,18 +112,17 @@ export abstract class ServerConnection<Native extends EventEmitter> implements C
     }
   }
 
-  protected adjust(rareToo: boolean): Promise<unknown> | undefined {
-    const due = this.#wanted?.filter((setting) => (rareToo || !setting.rare) && !this.#applied.includes(setting));
-    if (!due?.length) return undefined;
-    if (this.source.borrowed) this.#applied.push(...due);
-    else this.#wanted = [];
-    return this.assign(due.map(({ name, ours }) => [name, ours]));
+  beginning(options: TransactionOptions): string[] {
+    this.#beganReadOnly = !!options.readOnly;
+    return this.opening(options);
   }
 
-  /** For a server that has turned read-only. After a failover behind one name, only a new connection finds the primary. */
-  protected retire(): void {
-    avoid(this.source);
-    this.#isRetired = !this.source.single;
+  /** For a write that was refused. After a failover behind one name, only new connections find the primary. */
+  protected refusedWrite(): void {
+    const { source } = this;
+    if (this.#beganReadOnly) return;
+    avoid(source);
+    if (!source.single && !this.#isOutdated) source.demotedAt = performance.now();
   }
 
   async state(): Promise<TransactionState> {
@@ -121,15 +136,14 @@ export abstract class ServerConnection<Native extends EventEmitter> implements C
   }
 
   release(): Promise<void> | undefined {
-    if (this.#isRetired) this.lost = true;
-    if (this.#applied.length > 0) {
-      const settings = this.#applied.splice(0).map(({ name, theirs }) => [name, theirs] as const);
-      if (!this.lost) {
-        return this.assign(settings)
-          .catch(() => this.source.single || this.destroy())
-          .then(() => this.release());
-      }
-    }
+    // A transaction that went back into a pool would swallow the writes of whoever got it next.
+    if (this.#isOutdated || (!this.source.single && this.status && this.status !== 'idle')) this.lost = true;
+    return this.#letGo();
+  }
+
+  #letGo(): Promise<void> | undefined {
+    const leaving = this.lost ? undefined : this.leave();
+    if (leaving) return leaving.catch(() => this.source.single || this.destroy()).then(() => this.#letGo());
     // A lost connection, or an idle one of sqlgen's, may report errors that would end the process if nobody heard them.
     if (this.source.borrowed && !this.lost) {
       this.#sent = this.socket().bytesWritten;

@@ -10,12 +10,15 @@ export function singleSource(
   given: object,
   address: Address,
   explain: Source['explain'],
+  { pooler, prepare }: Pick<ServerSource, 'pooler' | 'prepare'>,
 ): ServerSource {
   const turns = turnsOn(driver);
   const self: ServerSource = {
     address,
     single: true,
     borrowed: true,
+    pooler,
+    prepare,
     explain,
     ready: () => false,
     async acquire() {

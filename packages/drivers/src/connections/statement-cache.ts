@@ -15,6 +15,10 @@ export class StatementCache<Entry> {
     this.#close = close;
   }
 
+  get size(): number {
+    return this.#entries.size;
+  }
+
   /** Raw text without values is mostly DDL or a setting, and some of those take effect when they are prepared. */
   keeps({ once, text, action, values }: Statement): boolean {
     return !once && this.#size > 0 && text.length <= MAX_TEXT && (action !== 'raw' || values.length > 0);

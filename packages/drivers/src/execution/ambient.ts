@@ -7,22 +7,60 @@ export interface Joinable {
   readonly phase: 'open' | 'committed' | 'rolled back';
   /** While its commit is under way and may yet fail: settles once the phase is final. */
   readonly deciding: Promise<void> | undefined;
+  /** The executor of the outer `db`. */
+  readonly root: object;
   /** Whether statements given to `executor` belong in this transaction. */
   isInside(executor: object): boolean;
 }
 
 interface Frame {
   readonly transaction: Joinable;
+  /** Whether the outer `db` joins it. A `tx` always finds its own savepoints. */
+  readonly isJoined: boolean;
   readonly outer: Frame | undefined;
 }
 
-const frames = new AsyncLocalStorage<Frame>();
+const frames = new AsyncLocalStorage<Frame | undefined>();
 
-export function within<T>(transaction: Joinable, work: () => T): T {
+const takes = ({ transaction, isJoined }: Frame, executor: object) =>
+  (isJoined || executor !== transaction.root) && transaction.isInside(executor);
+
+const isSpent = ({ transaction: { phase }, isJoined }: Frame) =>
+  phase === 'committed' || (phase === 'rolled back' && !isJoined);
+
+export function within<T>(transaction: Joinable, isJoined: boolean, work: () => T): T {
   let outer = frames.getStore();
   // A job that schedules its next run from inside a transaction would otherwise grow the chain for ever.
-  while (outer?.transaction.phase === 'committed') outer = outer.outer;
-  return frames.run({ transaction, outer }, work);
+  while (outer && isSpent(outer)) outer = outer.outer;
+  return frames.run({ transaction, isJoined, outer }, work);
+}
+
+/** Runs `work` where `root` joins none of the transactions that the caller is in. */
+export function outside<T>(root: object, work: () => T): T {
+  const unjoined = (frame: Frame | undefined): Frame | undefined => {
+    if (!frame) return undefined;
+    const copy = {
+      ...frame,
+      isJoined: frame.isJoined && frame.transaction.root !== root,
+      outer: unjoined(frame.outer),
+    };
+    return copy.transaction.root === root && isSpent(copy) ? copy.outer : copy;
+  };
+  return frames.run(unjoined(frames.getStore()), work);
+}
+
+/** Whether the caller descends from an open transaction of `root`, joined or not. */
+export function isUnderTransaction(root: object): boolean {
+  let frame = frames.getStore();
+  while (frame && !(frame.transaction.root === root && frame.transaction.phase === 'open')) frame = frame.outer;
+  return frame !== undefined;
+}
+
+/** The innermost transaction of `executor` that the caller descends from, ended or not. */
+export function innermost<T extends Joinable>(executor: object): T | undefined {
+  let frame = frames.getStore();
+  while (frame && !takes(frame, executor)) frame = frame.outer;
+  return frame?.transaction as T | undefined;
 }
 
 /**
@@ -32,12 +70,12 @@ export function within<T>(transaction: Joinable, work: () => T): T {
 export function joined<T extends Joinable>(executor: object, writes: boolean): T | undefined {
   for (let frame = frames.getStore(); frame; frame = frame.outer) {
     const { transaction } = frame;
-    if (!transaction.isInside(executor)) continue;
+    if (!takes(frame, executor)) continue;
     if (transaction.phase === 'open') return transaction as T;
     if (transaction.phase === 'rolled back' && writes) {
       throw new DatabaseError(
         'transaction-closed',
-        'This write was started by a transaction that has been rolled back.',
+        'This write was started by a transaction that has been rolled back. If it is no part of that transaction, as a job of a shared queue is not, run it in db.outside().',
       );
     }
   }
@@ -48,7 +86,7 @@ export function joined<T extends Joinable>(executor: object, writes: boolean): T
 export function undecided(executor: object): Promise<void> | undefined {
   for (let frame = frames.getStore(); frame; frame = frame.outer) {
     const { transaction } = frame;
-    if (!transaction.isInside(executor)) continue;
+    if (!takes(frame, executor)) continue;
     if (transaction.phase !== 'committed') return undefined;
     if (transaction.deciding) return transaction.deciding;
   }

@@ -2,6 +2,7 @@
 
 import { ConnectionError, DatabaseError, SqlgenError, type Statement } from '@sqlgen/core';
 import { avoid, type Connection, labelOf, type Source, shown } from '../connections/connection.js';
+import { withoutValues } from './masking.js';
 
 /** Node reports a host with several addresses as an `AggregateError` without a message. */
 const reasonOf = (error: NodeJS.ErrnoException) => (error.message || `${error.code}`).replace(/\.?(\n.*)?$/s, '');
@@ -17,25 +18,10 @@ export function restacked<T extends Error>(error: T, frame: (...args: never[]) =
 
 export function connectFailure(cause: Error, source: Source): SqlgenError {
   if (cause instanceof SqlgenError) return restacked(cause, connectFailure);
-  const reason =
-    source.explain(cause).kind === 'login' ? 'access denied. Check the user and password' : reasonOf(cause);
+  const { kind, advice } = source.explain(cause);
+  const reason = advice ?? (kind === 'login' ? 'access denied. Check the user and password' : reasonOf(cause));
   const message = `Cannot connect to ${labelOf(source.address)}: ${reason}.`;
   return restacked(new ConnectionError(message, { cause }), connectFailure);
-}
-
-/** Servers quote values cut short and with their own quotes unescaped, so all from the first quote to the last goes. */
-function withoutValues(message: string, values: readonly unknown[], quotesData: boolean | undefined): string {
-  let text = quotesData ? message.replace(/(['"])(.*['"]|.*)/s, '$1?$1') : message;
-  const texts = values.map((value) =>
-    String(value instanceof Uint8Array ? Buffer.from(value.subarray(0, 500)) : (value ?? '')),
-  );
-  const found = new Set(texts.filter((value) => value.trim() && text.includes(value)));
-  for (const value of [...found].sort((a, b) => b.length - a.length)) {
-    // A short value is also a part of many words.
-    const pattern = value.replace(/\W/g, '\\$&');
-    text = value.length > 5 ? text.replaceAll(value, '?') : text.replace(RegExp(`(?<!\\w)${pattern}(?!\\w)`, 'g'), '?');
-  }
-  return text;
 }
 
 /** Loggers print an error's cause too, with all its fields. */
@@ -56,7 +42,8 @@ export function statementFailure(
 ): SqlgenError {
   if (cause instanceof SqlgenError) return cause;
   const { source } = connection;
-  const { kind, quotesData, ...names } = source.explain(cause);
+  const fault = source.explain(cause);
+  const { kind, quotesData, isStandard, ending, advice, ...names } = fault;
   const sql = shown(statement);
   if (kind === 'unavailable' || connection.lost || (kind === 'aborted' && sql === 'commit')) {
     if (!keepValues) scrub(cause, cause.message);
@@ -72,11 +59,10 @@ export function statementFailure(
     );
   }
   // A syntax error quotes the text, and with it a list that was written as literals.
-  const said = withoutValues(
-    cause.message,
-    statement.values,
-    quotesData || (kind === 'syntax' && sql !== statement.text),
-  );
+  const said = withoutValues(cause.message, statement, {
+    ...fault,
+    quotesData: quotesData || (kind === 'syntax' && sql !== statement.text),
+  });
   if (!keepValues) scrub(cause, said);
   if (/^(unique|not-null|check|data)$/.test(kind) && statement.action !== 'select') names.table ??= statement.table;
   const unsaid = Object.entries(names).filter(([, name]) => name && !said.includes(name));

@@ -61,14 +61,14 @@ export class Limit {
     this.onReach?.();
   }
 
+  error(sql: string | undefined, what = 'statement'): DatabaseError {
+    return this.reached === 'aborted'
+      ? new DatabaseError('aborted', `The ${what} was aborted by its signal.`, { sql, cause: this.#signal?.reason })
+      : new DatabaseError('timeout', `The ${what} timed out after ${this.#timeout} ms.`, { sql });
+  }
+
   check(sql?: string): void {
-    if (this.reached === 'aborted') {
-      throw new DatabaseError('aborted', 'The statement was aborted by its signal.', {
-        sql,
-        cause: this.#signal?.reason,
-      });
-    }
-    if (this.reached) throw new DatabaseError('timeout', `The statement timed out after ${this.#timeout} ms.`, { sql });
+    if (this.reached) throw this.error(sql);
   }
 
   /** Waits for `work`, and stops it if the limit is reached first. */
@@ -132,4 +132,15 @@ export async function waitFor<T>(
     clearTimeout(timer);
     if (limit) limit.onReach = before;
   }
+}
+
+/** Waits for something of the user's that a write needs, such as its next row, no longer than a statement may take. */
+export function waitWithin<T>(coming: PromiseLike<T>, options: RunOptions | undefined, usual?: number): Promise<T> {
+  const limit = limitOf(options, usual);
+  if (!limit) return Promise.resolve(coming);
+  return new Promise<T>((resolve, reject) => {
+    coming.then(resolve, reject);
+    limit.onReach = () => reject(limit.error(undefined, 'wait for the rows of a write'));
+    if (limit.reached) limit.onReach();
+  }).finally(() => limit.clear());
 }

@@ -2,29 +2,47 @@
 
 import {
   ConnectionError,
+  type DialectName,
   type Executor,
   type OpenTransaction,
-  QueryBuildError,
   type Result,
   type RunOptions,
   type Statement,
   type TransactionOptions,
 } from '@sqlgen/core';
-import type { Connection } from '../connections/connection.js';
-import { joined, undecided } from './ambient.js';
+import { type Connection, control, type Source } from '../connections/connection.js';
+import { AfterCommit, runAfterCommit } from './after-commit.js';
+import { innermost, isUnderTransaction, joined, outside, undecided } from './ambient.js';
 import { connectFailure } from './failures.js';
-import { type Limit, limitOf } from './limit.js';
-import { Reading } from './reading.js';
+import { LeasedStream } from './leased-stream.js';
+import { type Limit, limitOf, waitWithin } from './limit.js';
+import type { LocalOptions } from './local-settings.js';
+import { readOnlyError, sendAlone } from './outside-transaction.js';
 import type { Router } from './router.js';
-import { type Settings, send } from './send.js';
-import { isConflict, Transaction } from './transaction.js';
-import { checkNested, checkOptions } from './transaction-options.js';
+import { failureOf, type Settings } from './send.js';
+import { Transaction } from './transaction.js';
+import { checkFor, checkNested, checkOptions, checkSpare } from './transaction-options.js';
+import { isConflict } from './transaction-state.js';
 
 const closedError = () => new ConnectionError('This database has been closed.');
 
+const droppedStreams = new FinalizationRegistry<{ stream?: LeasedStream }>(({ stream }) => stream?.abandon());
+
+export interface Setup {
+  readonly router: Router;
+  readonly settings: Settings;
+}
+
+export interface About {
+  readonly dialect: DialectName;
+  readonly version: string;
+  /** Whether a pooler shares its sessions, as far as sqlgen was told or can tell. */
+  readonly pooled: boolean;
+}
+
 export class RootExecutor implements Executor {
-  readonly #router: Router;
-  readonly #settings: Settings;
+  /** A function until the database is first used. */
+  #setup: Setup | (() => Setup);
   /** Transactions and streams, which hold a connection until someone ends them. */
   readonly #open = new Set<{ close(): Promise<unknown> }>();
   /** How many calls are waiting for a connection or an answer. */
@@ -33,9 +51,28 @@ export class RootExecutor implements Executor {
   #closing: Promise<void> | undefined;
   #packetLimit: number | undefined;
 
-  constructor(router: Router, settings: Settings) {
-    this.#router = router;
-    this.#settings = settings;
+  constructor(setup: Setup | (() => Setup)) {
+    this.#setup = setup;
+  }
+
+  get #ready(): Setup {
+    if (typeof this.#setup !== 'function') return this.#setup;
+    if (this.#closing) throw closedError();
+    this.#setup = this.#setup();
+    return this.#setup;
+  }
+
+  get #router(): Router {
+    return this.#ready.router;
+  }
+
+  get #settings(): Settings {
+    return this.#ready.settings;
+  }
+
+  /** Its servers, unless a function has yet to name them. */
+  get sources(): readonly Source[] | undefined {
+    return typeof this.#setup === 'function' ? undefined : this.#setup.router.sources;
   }
 
   get inTransaction(): boolean {
@@ -79,64 +116,74 @@ export class RootExecutor implements Executor {
       const transaction = joined<Transaction>(this, !statement.readOnly);
       if (transaction) return transaction.query(statement, options);
       const limit = limitOf(options, this.#settings.timeout);
-      const use = (connection: Connection) => {
-        const sending = send(this.#settings, connection, statement, limit, !statement.readOnly);
-        return statement.action === 'raw' && !connection.source.single ? leavingIdle(connection, sending) : sending;
-      };
+      const use = (connection: Connection) => sendAlone(this.#settings, connection, statement, limit);
       return this.#lease(use, false, statement.readOnly && !options?.primary, limit);
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  async *stream(statement: Statement, options?: RunOptions): AsyncGenerator<unknown[][]> {
+  stream(statement: Statement, options?: RunOptions): AsyncGenerator<unknown[][]> {
+    const held: { stream?: LeasedStream } = {};
+    const batches = this.#batches(statement, options, held);
+    droppedStreams.register(batches, held);
+    return batches;
+  }
+
+  async *#batches(statement: Statement, options: RunOptions | undefined, held: { stream?: LeasedStream }) {
     const transaction = joined<Transaction>(this, !statement.readOnly);
     if (transaction) return yield* transaction.stream(statement, options);
     const limit = limitOf(options);
     const start = async (connection: Connection) => {
-      const reading = new Reading(this.#settings, connection, statement, limit);
-      let closing: Promise<unknown> | undefined;
-      let holds = true;
-      const end = async () => {
-        await reading.close();
-        if (holds) await connection.release();
-        this.#open.delete(stream);
-      };
-      const stream = { reading, rows: [] as unknown[][], close: () => (closing ??= end()) };
-      try {
-        stream.rows = await reading.next();
-        if (this.#closing) throw closedError();
-      } catch (error) {
-        await stream.close();
-        throw error;
-      }
+      const stream: LeasedStream = new LeasedStream(this.#settings, connection, () => this.#open.delete(stream));
+      const rows = await stream.start(statement, limit);
+      held.stream = stream;
+      if (this.#closing) throw closedError();
       this.#open.add(stream);
-      holds = !reading.cursor.detached;
-      if (!holds) await connection.release();
-      return stream;
+      return rows;
     };
-    let stream: Awaited<ReturnType<typeof start>> | undefined;
     try {
-      stream = await this.#lease(start, true, statement.readOnly && !options?.primary, limit);
+      let rows = await this.#lease(start, true, statement.readOnly && !options?.primary, limit);
+      const stream = held.stream as LeasedStream;
       // The reader may be busy with a batch for long, and the server should not wait for it to come back.
-      if (limit) limit.onReach = stream.close;
-      for (; stream.rows.length > 0; stream.rows = await stream.reading.next()) yield stream.rows;
+      if (limit) limit.onReach = () => stream.close();
+      for (; rows.length > 0; rows = await stream.next()) yield rows;
     } finally {
       limit?.clear();
-      await stream?.close();
+      await held.stream?.close();
     }
   }
 
   /** What the primary says of itself. */
-  about(): Promise<Pick<Connection, 'dialect' | 'version' | 'packetLimit'>> {
-    return this.#lease(async ({ dialect, version, packetLimit }) => ({ dialect, version, packetLimit }));
+  about(): Promise<About> {
+    return this.#lease(async (connection) => {
+      try {
+        return { dialect: connection.dialect, version: await connection.version, pooled: !!connection.pooled };
+      } catch (cause) {
+        throw failureOf(this.#settings, connection, control('select version()'), cause, undefined, false);
+      }
+    });
   }
 
-  async packetLimit(): Promise<number> {
+  async packetLimit(options?: RunOptions): Promise<number> {
     const transaction = joined<Transaction>(this, false);
     if (transaction) return transaction.packetLimit();
-    this.#packetLimit ??= (await this.about()).packetLimit;
+    const ask = async ({ packetLimit }: Connection) => packetLimit;
+    this.#packetLimit ??= await this.#lease(ask, false, false, limitOf(options, this.#settings.timeout));
     return this.#packetLimit;
+  }
+
+  wait<T>(coming: PromiseLike<T>, options?: RunOptions): Promise<T> {
+    return waitWithin(coming, options, this.#settings.timeout);
+  }
+
+  async outside<T>(work: () => T): Promise<Awaited<T>> {
+    if (isUnderTransaction(this)) checkSpare(this.#router.primary);
+    return await outside(this, work);
+  }
+
+  afterCommit(callback: () => unknown): Promise<void> {
+    return innermost<Transaction>(this)?.afterCommit(callback) ?? runAfterCommit(this, callback);
   }
 
   async native(): Promise<unknown> {
@@ -151,28 +198,38 @@ export class RootExecutor implements Executor {
     }
   }
 
-  #begin(options: TransactionOptions): Promise<Transaction> {
-    checkOptions(options);
-    return this.#lease(async (connection) => {
+  async #begin(given: LocalOptions): Promise<Transaction> {
+    checkOptions(given);
+    const { readOnly, timeout } = this.#settings;
+    if (readOnly && given.pinned) throw readOnlyError();
+    const options = readOnly ? { ...given, readOnly } : given;
+    const limit = given.waiting && limitOf(given.waiting, timeout);
+    const begin = async (connection: Connection) => {
       // On the user's own connection, a BEGIN inside their transaction would commit it or be ignored.
       let isNested: boolean;
       try {
+        checkFor(options, connection);
         isNested = connection.source.single && (await connection.state()) !== 'idle';
         if (isNested) checkNested(options, {});
       } catch (error) {
         await connection.release();
         throw connectFailure(error as Error, connection.source);
       }
-      const shared = { root: this, settings: this.#settings, connection, options };
-      const transaction: Transaction = new Transaction(shared, Number(isNested), () => {
+      const shared = { root: this, settings: this.#settings, connection, options, afterCommit: new AfterCommit() };
+      const transaction: Transaction = new Transaction(shared, isNested, () => {
         this.#open.delete(transaction);
         return connection.release();
       });
-      this.#open.add(await transaction.start());
+      this.#open.add(await transaction.start(options));
       if (!this.#closing) return transaction;
       await transaction.close();
       throw closedError();
-    }, true);
+    };
+    try {
+      return await this.#lease(begin, true, false, limit);
+    } finally {
+      limit?.clear();
+    }
   }
 
   async begin(options: TransactionOptions = {}): Promise<OpenTransaction> {
@@ -210,25 +267,8 @@ export class RootExecutor implements Executor {
           this.#onIdle = resolve;
         });
       }
-      await Promise.all(this.#router.sources.map((source) => source.close()));
+      await Promise.all((this.sources ?? []).map((source) => source.close()));
     })();
     return this.#closing;
   }
-}
-
-/** A raw BEGIN would go back into the pool with its connection, and swallow the writes of whoever got it next. */
-async function leavingIdle(connection: Connection, sending: Promise<Result>): Promise<Result> {
-  let result: Result;
-  let isIdle: boolean;
-  try {
-    result = await sending;
-  } finally {
-    // A procedure that fails halfway leaves its transaction open too.
-    isIdle = connection.lost || (await connection.state().catch(() => 'idle')) === 'idle';
-    if (!isIdle) connection.destroy();
-  }
-  if (isIdle) return result;
-  throw new QueryBuildError(
-    'This statement left a transaction open or autocommit off, which was undone. Use db.transaction().',
-  );
 }

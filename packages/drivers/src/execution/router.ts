@@ -5,6 +5,7 @@ import { avoid, type Connection, control, labelOf, type Source } from '../connec
 import { connectFailure } from './failures.js';
 import { type Limit, waitFor } from './limit.js';
 import type { Settings } from './send.js';
+import { WaitingLine } from './waiting-line.js';
 
 const rotated = <T>(items: readonly T[], first: number) => [...items.slice(first), ...items.slice(0, first)];
 
@@ -16,10 +17,12 @@ export class Router {
   readonly #replicas: readonly Source[];
   readonly #settings: Settings;
   readonly #dialect: DialectName | undefined;
+  readonly #lines: ReadonlyMap<Source, WaitingLine>;
   #reads = 0;
 
   constructor(nodes: readonly Source[], replicas: readonly Source[], settings: Settings, dialect?: DialectName) {
     this.sources = [...nodes, ...replicas];
+    this.#lines = new Map(this.sources.map((source) => [source, new WaitingLine(source)]));
     this.primary = nodes[0] as Source;
     this.#nodes = nodes;
     this.#replicas = replicas;
@@ -56,19 +59,23 @@ export class Router {
     throw first;
   }
 
+  #isUnfit({ source, writable }: Connection): boolean {
+    if (source.accepts) return source.accepts === (writable ? 'standby' : 'primary');
+    return !(writable || this.#settings.readOnly) && this.#nodes.length > 1 && this.#nodes.includes(source);
+  }
+
   async #take(source: Source, limit: Limit | undefined): Promise<Connection> {
     limit?.check();
     try {
       const connection = await (source.ready() && !limit ? source.acquire() : this.#wait(source, limit));
-      const isStandby =
-        !(connection.writable || this.#settings.readOnly) && this.#nodes.length > 1 && this.#nodes.includes(source);
-      if (!isStandby && connection.dialect === (this.#dialect ?? connection.dialect)) return connection;
+      const isUnfit = this.#isUnfit(connection);
+      if (!isUnfit && connection.dialect === (this.#dialect ?? connection.dialect)) return connection;
       // A standby may have been promoted by the next time, which only a new session finds out.
-      if (isStandby && !source.single) connection.destroy();
+      if (isUnfit && !source.single) connection.destroy();
       await connection.release();
       throw new ConnectionError(
-        isStandby
-          ? `The node ${labelOf(source.address)} is read-only.`
+        isUnfit
+          ? `The node ${labelOf(source.address)} is ${connection.writable ? 'no standby, which target_session_attrs asks for' : 'read-only'}.`
           : `The schema was pulled from ${this.#dialect}, but ${labelOf(source.address)} runs ${connection.dialect}. Run sqlgen pull against it.`,
       );
     } catch (cause) {
@@ -80,8 +87,13 @@ export class Router {
 
   async #wait(source: Source, limit: Limit | undefined): Promise<Connection> {
     const { acquireTimeout } = this.#settings;
-    const came = await waitFor(source.acquire(), (late) => late.release(), acquireTimeout, limit);
-    if (came) return came.value;
+    const { coming, leave } = (this.#lines.get(source) as WaitingLine).join();
+    try {
+      const came = await waitFor(coming, (late) => late.release(), acquireTimeout, limit);
+      if (came) return came.value;
+    } finally {
+      leave();
+    }
     throw new ConnectionError(
       `Timed out after ${acquireTimeout} ms waiting for a connection to ${labelOf(source.address)}. End open transactions and streams, or raise poolSize or acquireTimeout.`,
     );

@@ -1,4 +1,6 @@
 import { QueryBuildError, type TransactionOptions } from '@sqlgen/core';
+import type { Connection, Source } from '../connections/connection.js';
+import { localSettingsOf } from './local-settings.js';
 
 export function checkOptions({ isolation, retries = 0 }: TransactionOptions, running?: TransactionOptions): void {
   if (isolation !== undefined && !/^(read (un)?committed|repeatable read|serializable)$/.test(isolation)) {
@@ -6,6 +8,24 @@ export function checkOptions({ isolation, retries = 0 }: TransactionOptions, run
   }
   if (!Number.isInteger(retries) || retries < 0) throw new QueryBuildError('retries must be a whole number from 0 up.');
   if (running && isolation && isolation !== running.isolation) refuseNested('isolation');
+}
+
+/** Refuses what this connection cannot give, before anything is sent. */
+export function checkFor(options: TransactionOptions, { dialect, pooled }: Connection): void {
+  localSettingsOf(options, dialect);
+  if (options.pinned && pooled) {
+    throw new QueryBuildError(
+      'This needs a session of its own, which a pooler does not give. Run it on a direct connection.',
+    );
+  }
+}
+
+/** For work that is to run beside a transaction on `source`. */
+export function checkSpare({ single, size }: Source): void {
+  if (!single && size !== 1) return;
+  throw new QueryBuildError(
+    `db.outside needs a second connection, and the transaction holds the only one. Use db.afterCommit${single ? '' : ', or raise poolSize'}.`,
+  );
 }
 
 function refuseNested(option: string): never {

@@ -1,47 +1,30 @@
 /** A transaction or a savepoint. Its statements take turns, and a savepoint holds its parent's turn until it ends. */
 
 import {
-  ConnectionError,
   DatabaseError,
   type Executor,
   type OpenTransaction,
+  QueryBuildError,
   type Result,
   type RunOptions,
   type Statement,
   type TransactionOptions,
 } from '@sqlgen/core';
-import type { Connection } from '../connections/connection.js';
 import { Turns } from '../connections/turns.js';
-import { type Joinable, joined, undecided, within } from './ambient.js';
+import { innermost, type Joinable, joined, undecided, within } from './ambient.js';
 import { type Limit, limitOf } from './limit.js';
+import { type LocalOptions, localSettingsOf, makeSettings } from './local-settings.js';
 import { Reading } from './reading.js';
-import { type Settings, send, sendControl } from './send.js';
-import { checkNested } from './transaction-options.js';
+import { send, sendControl } from './send.js';
+import { checkNested, checkSpare } from './transaction-options.js';
+import { assess, closed, type Shared, undo } from './transaction-state.js';
 import { waitForTurn } from './wait-for-turn.js';
-
-/** What a transaction and its savepoints share. */
-export interface Shared {
-  readonly root: Executor;
-  readonly settings: Settings;
-  readonly connection: Connection;
-  readonly options: TransactionOptions;
-  /** The first error after which nothing of the whole transaction can be committed. */
-  fatal?: Error;
-  /** Whether a raw statement has ended it, as DDL does on MySQL. */
-  endedEarly?: boolean;
-  /** Since when nothing has run in it, by `performance.now()`. Absent while a statement does. */
-  idleSince?: number | undefined;
-}
-
-export function isConflict(error: unknown): boolean {
-  return error instanceof DatabaseError && (error.kind === 'deadlock' || error.kind === 'serialization');
-}
-
-const closed = (message: string, cause?: Error) => new DatabaseError('transaction-closed', message, cause && { cause });
 
 export class Transaction implements OpenTransaction, Joinable {
   readonly inTransaction = true;
   readonly shared: Shared;
+  readonly root: Shared['root'];
+  readonly parent: Transaction | undefined;
   phase: Joinable['phase'] = 'open';
   deciding: Promise<void> | undefined;
   /** 0 for a real transaction. One inside the user's own starts at 1. */
@@ -57,10 +40,15 @@ export class Transaction implements OpenTransaction, Joinable {
   /** PostgreSQL: the error that has spoilt this level. */
   #failed: Error | undefined;
   #ending: Promise<void> | undefined;
+  /** Puts back the settings that this savepoint changed. */
+  #restore: Statement | undefined;
 
-  constructor(shared: Shared, depth: number, onEnd: () => unknown) {
+  /** `outer` is its parent, or else whether it is inside a transaction that the connection's owner began. */
+  constructor(shared: Shared, outer: Transaction | boolean, onEnd: () => unknown) {
     this.shared = shared;
-    this.#depth = depth;
+    this.root = shared.root;
+    this.parent = outer instanceof Transaction ? outer : undefined;
+    this.#depth = this.parent ? this.parent.#depth + 1 : Number(outer);
     this.#onEnd = onEnd;
   }
 
@@ -129,14 +117,8 @@ export class Transaction implements OpenTransaction, Joinable {
     }
   }
 
-  /** Finds out what an error has left of the transaction, so that no later statement commits on its own. */
   async #assess(error: Error): Promise<void> {
-    const { shared } = this;
-    if (shared.fatal || shared.endedEarly || shared.options.pinned) return;
-    const isFatal = isConflict(error) || error instanceof ConnectionError || shared.connection.lost;
-    const state = isFatal ? 'idle' : await shared.connection.state().catch(() => 'idle');
-    if (state === 'idle') shared.fatal = error;
-    if (state === 'failed') this.#failed ??= error;
+    if (await assess(this.shared, error)) this.#failed ??= error;
   }
 
   async query(statement: Statement, options?: RunOptions): Promise<Result> {
@@ -186,7 +168,31 @@ export class Transaction implements OpenTransaction, Joinable {
   }
 
   joining<T>(work: () => T): T {
-    return within(this, work);
+    return within(this, this.shared.settings.joinTransactions !== false, work);
+  }
+
+  async outside<T>(work: () => T): Promise<Awaited<T>> {
+    if (this.phase === 'open') checkSpare(this.shared.connection.source);
+    return await this.root.outside(work);
+  }
+
+  afterCommit(callback: () => unknown): Promise<void> {
+    const level = innermost<Transaction>(this) ?? this;
+    if (level.#lineage.length === level.#depth) {
+      throw new QueryBuildError(
+        'afterCommit cannot see the commit of a transaction that you began on your own connection.',
+      );
+    }
+    return this.shared.afterCommit.add(level, callback);
+  }
+
+  /** This level and those around it. */
+  get #lineage(): Transaction[] {
+    return this.parent ? [this, ...this.parent.#lineage] : [this];
+  }
+
+  wait<T>(coming: PromiseLike<T>, options?: RunOptions): Promise<T> {
+    return this.root.wait(coming, options);
   }
 
   async native(): Promise<unknown> {
@@ -198,13 +204,12 @@ export class Transaction implements OpenTransaction, Joinable {
   }
 
   /** Sends what opens this level. If that fails, the level is over. */
-  async start(): Promise<this> {
-    const { settings, connection, options } = this.shared;
+  async start(options: TransactionOptions): Promise<this> {
+    const { settings, connection } = this.shared;
     this.#turns.take();
     try {
       const texts = this.#depth > 0 ? [`savepoint sqlgen_${this.#depth}`] : connection.beginning(options);
       for (const text of options.pinned ? [] : texts) await sendControl(settings, connection, text);
-      return this;
     } catch (error) {
       this.shared.fatal ??= error as Error;
       // Half a beginning, such as an isolation level that was set, must not reach the connection's next user.
@@ -215,25 +220,40 @@ export class Transaction implements OpenTransaction, Joinable {
     } finally {
       this.#turns.pass();
     }
+    try {
+      const local = localSettingsOf(options, connection.dialect);
+      if (local.length > 0) this.#restore = await makeSettings(local, this.#depth > 0, (each) => this.query(each));
+      return this;
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
   }
 
-  async #nest(options: TransactionOptions, hasCallback: boolean): Promise<Transaction> {
+  async #nest(options: LocalOptions, hasCallback: boolean): Promise<Transaction> {
     checkNested(options, this.shared.options);
     while (undecided(this)) await undecided(this);
     const level = this.#innermost(!options.readOnly);
+    const hasSettings = localSettingsOf(options, this.shared.connection.dialect).length > 0;
+    const limit = options.waiting && limitOf(options.waiting, this.shared.settings.timeout);
     const open = async () => {
-      const child = new Transaction(this.shared, level.#depth + 1, () => {
+      // The stream's later rows would be chosen under the savepoint's settings.
+      if (hasSettings && level.#lineage.some((each) => each.#readings.size > 0)) {
+        level.#turns.pass();
+        throw new QueryBuildError('A nested transaction cannot change settings or role while a stream is open.');
+      }
+      const child = new Transaction(this.shared, level, () => {
         level.#child = undefined;
         level.#turns.pass();
       });
       level.#child = child;
       child.#hasCallback = hasCallback;
       if (hasCallback) for (const wake of level.#onNest) wake();
-      await child.start();
+      await child.start(options);
       if (!hasCallback && level.phase !== 'open') await child.close();
       return child;
     };
-    return await level.#inTurn(open, undefined, true);
+    return await level.#inTurn(open, limit, true).finally(() => limit?.clear());
   }
 
   async begin(options: TransactionOptions = {}): Promise<OpenTransaction> {
@@ -248,7 +268,7 @@ export class Transaction implements OpenTransaction, Joinable {
   async around<T>(work: (executor: Executor) => Promise<T>): Promise<T> {
     let value: T;
     try {
-      value = await within(this, () => work(this));
+      value = await this.joining(() => work(this));
     } catch (error) {
       await this.close();
       // A refusal only echoes the error that came first.
@@ -266,6 +286,7 @@ export class Transaction implements OpenTransaction, Joinable {
     this.#ending = this.#end('committed');
     this.deciding = this.#ending.then(decide, decide);
     await this.#ending;
+    if (this.#depth === 0) await this.shared.afterCommit.run();
   }
 
   async rollback(): Promise<void> {
@@ -296,31 +317,17 @@ export class Transaction implements OpenTransaction, Joinable {
       if (phase === 'committed') {
         const cause = shared.fatal ?? this.#failed;
         if (cause) throw cause;
+        if (this.#restore && !shared.endedEarly)
+          await send(shared.settings, shared.connection, this.#restore, undefined, false);
         if (!shared.endedEarly && !shared.options.pinned) await say(savepoint ? `release ${savepoint}` : 'commit');
       }
     } catch (error) {
       this.phase = 'rolled back';
       throw error;
     } finally {
-      if (this.phase === 'rolled back') await this.#undo(savepoint, say);
+      if (this.phase === 'rolled back') await undo(shared, savepoint);
       this.#turns.pass();
       await this.#onEnd();
-    }
-  }
-
-  async #undo(savepoint: string | false, say: (text: string) => Promise<void>): Promise<void> {
-    const { shared } = this;
-    const { connection } = shared;
-    try {
-      if (connection.lost || (await connection.state()) === 'idle') {
-        if (!shared.endedEarly) shared.fatal ??= closed('The server has rolled back this transaction.');
-      } else if (savepoint) {
-        await say(`rollback to ${savepoint}`);
-        await say(`release ${savepoint}`);
-      } else await say('rollback');
-    } catch (error) {
-      shared.fatal ??= error as Error;
-      if (!savepoint) connection.destroy();
     }
   }
 }

@@ -12,8 +12,9 @@ export interface Header {
   readonly warningStatus: number;
 }
 
-export type Fields = readonly { readonly name: string }[];
-export type Callback = (error: MysqlError | null, answer: unknown, fields?: Fields | (Fields | undefined)[]) => void;
+export type Fields = readonly { readonly name: string; readonly columnType: number; readonly decimals: number }[];
+export type AnswerFields = Fields | (Fields | undefined)[] | undefined;
+export type Callback = (error: MysqlError | null, answer: unknown, fields?: AnswerFields) => void;
 
 interface Packet {
   isEOF(): boolean;
@@ -29,6 +30,8 @@ export interface DriverConfig {
   readonly port: number;
   readonly socketPath?: string;
   readonly database?: string;
+  readonly charsetNumber: number;
+  queryFormat?: unknown;
   readonly typeCast?: unknown;
   readonly stream?: unknown;
   readonly connectAttributes?: { readonly _client_version?: string };
@@ -38,7 +41,9 @@ export interface DriverConnection extends EventEmitter {
   config: DriverConfig;
   readonly stream: Socket;
   readonly threadId: number;
-  query(options: object, callback: Callback): DriverCommand;
+  /** The flags of the server's last answer, from mysql2 3.27 on. */
+  readonly serverStatus?: number;
+  query(options: object, callback?: Callback): DriverCommand;
   execute(options: object, callback?: Callback): DriverCommand;
   execute(text: string, values: readonly unknown[], callback: Callback): DriverCommand;
   unprepare(options: object | string): unknown;
@@ -51,7 +56,7 @@ export interface DriverConnection extends EventEmitter {
 }
 
 export interface DriverPool {
-  readonly config: { readonly connectionConfig: DriverConfig };
+  readonly config: { readonly connectionConfig: DriverConfig; readonly connectionLimit: number };
   /** Not public, so it is only ever a hint. */
   readonly _freeConnections?: { readonly length: number };
   getConnection(callback: (error: Error | null, connection: DriverConnection) => void): void;

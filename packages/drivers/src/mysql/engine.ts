@@ -1,5 +1,3 @@
-import { connect, isIP } from 'node:net';
-import mysql2 from 'mysql2';
 import { checkBorrowed, misconfigured } from '../config/checks.js';
 import type { ServerConfig, ServerOptions } from '../config/options.js';
 import { type Server, serverOf } from '../config/server-config.js';
@@ -10,6 +8,7 @@ import type { Engine } from '../execution/create-executor.js';
 import { MysqlConnection } from './connection.js';
 import { type DriverConfig, type DriverConnection, type DriverPool, isBefore } from './driver.js';
 import { explain } from './errors.js';
+import { createPool } from './pool.js';
 
 /** A pool or connection of `mysql2` or `mysql2/promise`. */
 export interface MysqlHandle {
@@ -27,25 +26,13 @@ function addressOf({ socketPath, host, port, database }: DriverConfig): Address 
   return socketPath ? { host: socketPath, database } : { host, port, database };
 }
 
-function createPool(server: Server): DriverPool {
-  const { host = 'localhost', port = 3306, socket, user, password, database, ssl, poolSize, connectTimeout } = server;
-  // mysql2 does not tell TLS of an IP address, and Node would then check the certificate against "localhost".
-  const stream = () => Object.assign(connect({ host, port, noDelay: true, keepAlive: true }), { _host: host });
-  return mysql2.createPool({
-    ...{ host, port, socketPath: socket, user, password, database, ssl, connectTimeout, connectionLimit: poolSize },
-    ...(ssl && !socket && isIP(host) && { stream }),
-    keepAliveInitialDelay: 30_000,
-    ...server.driverOptions,
-  } as mysql2.PoolOptions) as unknown as DriverPool;
-}
-
 function source(target: MysqlTarget, options: ServerOptions<MysqlTarget>): ServerSource {
   const borrowed = typeof target === 'object' && 'query' in target;
   const connections = borrowed ? borrowedConnections : new WeakMap<DriverConnection, MysqlConnection>();
   const connectionOf = (driver: DriverConnection) => {
     let connection = connections.get(driver);
     if (!connection) {
-      connection = new MysqlConnection(driver, options.statementCacheSize);
+      connection = new MysqlConnection(driver, options.statementCacheSize ?? server?.defaults?.statementCacheSize);
       connections.set(driver, connection);
     }
     return connection;
@@ -62,7 +49,7 @@ function source(target: MysqlTarget, options: ServerOptions<MysqlTarget>): Serve
       misconfigured('This pool or connection is of a mysql2 before 3.11. Upgrade it, or pass a URL.');
     }
     if (!('getConnection' in handle)) {
-      return singleSource(connectionOf(handle), handle, target, addressOf(handle.config), explain);
+      return singleSource(connectionOf(handle), handle, target, addressOf(handle.config), explain, options);
     }
     pool = handle;
   } else {
@@ -70,7 +57,7 @@ function source(target: MysqlTarget, options: ServerOptions<MysqlTarget>): Serve
       target,
       ['mysql', 'mariadb'],
       (take) => ({ allowPublicKeyRetrieval: take('allowpublickeyretrieval') }),
-      options.poolSize,
+      options,
     );
     pool = createPool(server);
   }
@@ -80,6 +67,11 @@ function source(target: MysqlTarget, options: ServerOptions<MysqlTarget>): Serve
     // A pool that resets its connections takes their settings away as other code would.
     borrowed: borrowed || Boolean(server?.driverOptions?.resetOnRelease),
     readOnly: options.readOnly,
+    size: pool.config.connectionLimit,
+    pooler: (server ?? options).pooler,
+    prepare: (server ?? options).prepare,
+    accepts: server?.accepts,
+    defaults: server?.defaults,
     collation: server?.collation,
     explain,
     ready: () => !borrowed && (pool._freeConnections?.length ?? 0) > 0,

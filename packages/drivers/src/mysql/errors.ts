@@ -6,6 +6,8 @@ export interface MysqlError extends Error {
   errno?: number;
   fatal?: boolean;
   sqlState?: string;
+  /** Whether the statement's text held its values. */
+  isInlined?: boolean;
 }
 
 const numbers: { readonly [Kind in Fault['kind']]?: readonly number[] } = {
@@ -26,20 +28,36 @@ const numbers: { readonly [Kind in Fault['kind']]?: readonly number[] } = {
   schema: [1049, 1050, 1051, 1054, 1060, 1061, 1091, 1146, 1305, 1356],
   data: [1265, 1366, 1411, 3140, 3141],
   'too-many-rows': [1242],
-  'too-large': [1038, 1153, 1260, 1301, 1390, 1931, 3636],
+  'too-large': [1038, 1153, 1260, 1301, 1390, 1461, 1931, 3636],
   // A Galera node that is not part of the primary component.
   unavailable: [1047],
 };
 
 /** The server is closing the connection, or (1180 on Galera, 3100 in group replication) cannot tell what became of a commit. */
 export const endsConnection = ({ fatal, errno = 0 }: MysqlError): boolean =>
-  fatal === true || [1053, 1152, 1153, 1180, 1927, 3100, 4031].includes(errno);
+  fatal === true || [1053, 1152, 1153, 1158, 1159, 1160, 1161, 1180, 1927, 3100, 4031].includes(errno);
 
-/** The whole server refuses writes. 1290 is also the answer for other options that forbid a statement. */
+/** The whole server refuses writes. 1290 is also the answer for other options that forbid a statement, and 1015 for other locks. */
 export const isDemoted = ({ errno, message }: MysqlError): boolean =>
-  errno === 1836 || (errno === 1290 && /read.only/.test(message));
+  errno === 1836 ||
+  errno === 1874 ||
+  ((errno === 1290 || errno === 1015 || errno === 1036) && /read.only/.test(message));
+
+const NEEDS_KEY =
+  'this login needs TLS or the public key of the server. Add ssl-mode=REQUIRED to the URL, or allowPublicKeyRetrieval=true on a network that you trust';
+
+/** What follows a quoted value. */
+const NAMES = /( for key '[^']*'|( for column ('[^']*'|`[^`]*`(\.`[^`]*`)*))? at (row|line) \d+)$/;
 
 export function explain(error: MysqlError): Fault {
+  const { errno, sqlState, message } = error;
+  // SIGNAL has the user's own words.
+  if (errno === 1644 || sqlState?.startsWith('45')) return faultOf(error);
+  if (errno === undefined && message.includes('allowPublicKeyRetrieval')) return { kind: 'other', advice: NEEDS_KEY };
+  return { ...faultOf(error), isStandard: true, ending: NAMES.exec(message)?.[0] };
+}
+
+function faultOf(error: MysqlError): Fault {
   if (isDemoted(error)) return { kind: 'read-only' };
   const { errno = 0, sqlState, message } = error;
   const listed = Object.entries(numbers).find(([, all]) => all.includes(errno))?.[0] as Fault['kind'] | undefined;
@@ -69,6 +87,8 @@ export function explain(error: MysqlError): Fault {
       return { kind, column: find(/ column (?:`[^`]+`\.)*[`']([^`']+)[`'] at row \d+$/)[0], quotesData: true };
     case 'schema':
       return { kind, table: find(/^Table '[^.]*\.(.+)' doesn't/)[0], column: find(/^Unknown column '(.+)' in/)[0] };
+    case 'syntax':
+      return { kind, quotesData: !!error.isInlined };
     default:
       // 1644 is a trigger's or procedure's own message.
       return {

@@ -6,7 +6,8 @@ const lengthOf = (value: string | Uint8Array) => value.length;
 /** The least that the larger of two packets takes: the one with the text, or the one with the values. */
 function sizeOf({ text, values }: Statement, measure: typeof lengthOf): number {
   let size = 0;
-  for (const value of values) size += typeof value === 'string' || value instanceof Uint8Array ? measure(value) + 3 : 2;
+  for (const value of values)
+    size += typeof value === 'string' || ArrayBuffer.isView(value) ? measure(value as string | Uint8Array) + 3 : 2;
   return Math.max(size, measure(text)) + 16;
 }
 

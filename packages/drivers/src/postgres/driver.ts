@@ -2,6 +2,7 @@
 
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
+import { DatabaseError, type Statement } from '@sqlgen/core';
 
 /** The protocol's messages. */
 export interface Wire extends EventEmitter {
@@ -38,6 +39,7 @@ export interface DriverPool extends EventEmitter {
     readonly port?: number;
     readonly database?: string;
     readonly connectionString?: string;
+    readonly max?: number;
   };
   readonly idleCount: number;
   readonly waitingCount: number;
@@ -45,6 +47,14 @@ export interface DriverPool extends EventEmitter {
     callback: (error: Error | undefined, client: DriverClient, release: (discard: boolean) => void) => void,
   ): void;
   end(): Promise<void>;
+}
+
+export function wireValues({ values }: Statement): unknown[] {
+  if (values.length > 65_535) throw new DatabaseError('too-large', 'A statement can bind at most 65,535 values.');
+  return values.map((value) => {
+    if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+    return value === null || value === undefined ? null : Object.is(value, -0) ? '-0' : String(value);
+  });
 }
 
 /** What the server answers up to its next "ready for query". Values stay in their text form: no type parser sees them. */
@@ -57,9 +67,15 @@ export class Exchange {
   suspended = false;
   /** pg wraps this to apply a pool's `query_timeout`. */
   callback: (error: Error | null, answer?: Exchange) => void;
+  /** Instrumentation of pg, such as OpenTelemetry's, ends its span only for a query that has a text. */
+  readonly text: string;
   readonly write: (wire: Wire) => void;
+  /** Takes the rows in place of `rows`. */
+  readonly onRow: ((row: unknown[]) => void) | undefined;
 
-  constructor(write: (wire: Wire) => void, callback: Exchange['callback']) {
+  constructor(text: string, write: Exchange['write'], onRow: Exchange['onRow'], callback: Exchange['callback']) {
+    this.text = text;
+    this.onRow = onRow;
     this.write = write;
     this.callback = callback;
   }
@@ -75,7 +91,8 @@ export class Exchange {
   }
 
   handleDataRow({ fields }: { fields: unknown[] }): void {
-    this.rows.push(fields);
+    if (this.onRow) this.onRow(fields);
+    else this.rows.push(fields);
   }
 
   handleCommandComplete({ text }: { text: string }): void {

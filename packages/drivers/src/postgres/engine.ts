@@ -1,15 +1,15 @@
 import { checkBorrowed, misconfigured } from '../config/checks.js';
-import { loadDriver } from '../config/load-driver.js';
 import type { ServerConfig, ServerOptions } from '../config/options.js';
 import { type Server, serverOf } from '../config/server-config.js';
 import type { DriverParameters } from '../config/server-url.js';
-import type { Address } from '../connections/connection.js';
+import type { Address, Connection } from '../connections/connection.js';
 import type { ServerSource } from '../connections/server-connection.js';
 import { singleSource } from '../connections/single-source.js';
 import type { Engine } from '../execution/create-executor.js';
 import { PostgresConnection } from './connection.js';
 import type { DriverClient, DriverPool } from './driver.js';
 import { explain } from './errors.js';
+import { createPool, type OwnPool, placeOf } from './pool.js';
 
 /** A `Pool` or a connected `Client` of `pg`. */
 export interface PostgresHandle {
@@ -23,23 +23,22 @@ export type PostgresTarget = string | ServerConfig | PostgresHandle;
 /** Databases that were given the same pool share what is known of its connections. */
 const borrowedConnections = new WeakMap<DriverClient, PostgresConnection>();
 
+const TIMEOUTS = ['statement_timeout', 'lock_timeout', 'idle_in_transaction_session_timeout'];
+
 const driverParameters: DriverParameters = (take) => {
-  const schema = take('schema');
-  const searchPath = schema && `-c search_path="${schema.replaceAll('"', '""').replace(/[\s\\]/g, '\\$&')}"`;
-  const binding = take('channelbinding');
+  const [schema, path] = [take('schema'), take('search_path', 'currentSchema')];
+  const settings = [
+    ['search_path', schema ? `"${schema.replaceAll('"', '""')}"` : path],
+    ...TIMEOUTS.map((name) => [name, take(name)]),
+  ].map(([name, value]) => value && `-c ${name}=${value.replace(/[\s\\]/g, '\\$&')}`);
+  const binding = take('channel_binding');
   return {
-    application_name: take('applicationname'),
-    options: [take('options'), searchPath].filter(Boolean).join(' ') || undefined,
-    enableChannelBinding: binding === undefined ? undefined : binding !== 'disable',
+    application_name: take('application_name', 'fallback_application_name'),
+    options: [take('options'), ...settings].filter(Boolean).join(' ') || undefined,
+    enableChannelBinding: binding === undefined ? undefined : binding.toLowerCase() !== 'disable',
     sslnegotiation: take('sslnegotiation'),
   };
 };
-
-/** pg takes the folder of a socket as its host, and the number in the socket's name as its port. */
-function placeOf({ socket, host, port }: ServerConfig): { host: string | undefined; port: number | undefined } {
-  const [, folder = socket, number] = /^(.*)\/\.s\.PGSQL\.(\d+)$/.exec(socket ?? '') ?? [];
-  return { host: folder ?? host, port: number ? Number(number) : port };
-}
 
 function addressOf({ host, port, database, connectionString }: DriverPool['options']): Address {
   const url = connectionString && URL.canParse(connectionString) ? new URL(connectionString) : undefined;
@@ -50,34 +49,6 @@ function addressOf({ host, port, database, connectionString }: DriverPool['optio
   };
 }
 
-async function createPool(server: Server): Promise<DriverPool> {
-  const { default: pg } = await loadDriver(() => import('pg'), 'pg');
-  const { user, password, database, ssl, poolSize, connectTimeout, driverOptions } = server;
-  const skipsIdentity = ssl && !ssl.verifyIdentity && { checkServerIdentity: () => undefined };
-  const config = {
-    ...{ ...placeOf(server), user, password, database, keepAlive: true, keepAliveInitialDelayMillis: 30_000 },
-    ssl: ssl && { ...ssl, ...skipsIdentity },
-    ...driverOptions,
-  } as object;
-  // The pool would apply this timeout to waiting for a free connection too.
-  class Client extends pg.Client {
-    constructor() {
-      super({ connectionTimeoutMillis: connectTimeout, ...config });
-      // pg leaves the socket open when it gives up on a login itself, which would keep the process alive.
-      const self = this as unknown as DriverClient & { connect(callback: (error?: Error) => void): void };
-      const { connect } = self;
-      self.connect = (callback) =>
-        connect.call(self, (error) => {
-          if (error) self.connection.stream.destroy();
-          callback(error);
-        });
-    }
-  }
-  const pool = new pg.Pool({ max: poolSize, idleTimeoutMillis: 60_000, ...config, Client });
-  // The pool drops an idle connection that breaks, and then reports it in a way that would end the process.
-  return pool.on('error', () => {}) as unknown as DriverPool;
-}
-
 function source(target: PostgresTarget, options: ServerOptions<PostgresTarget>): ServerSource {
   const borrowed = typeof target === 'object' && 'query' in target;
   const connections = borrowed ? borrowedConnections : new WeakMap<DriverClient, PostgresConnection>();
@@ -85,7 +56,7 @@ function source(target: PostgresTarget, options: ServerOptions<PostgresTarget>):
     let connection = connections.get(driver);
     if (!connection) {
       if (!driver.connection?.parse) misconfigured('This is no pool or client of pg. pg-native is not supported.');
-      connection = new PostgresConnection(driver, options.statementCacheSize);
+      connection = new PostgresConnection(driver, options.statementCacheSize ?? server?.defaults?.statementCacheSize);
       connections.set(driver, connection);
     }
     return connection;
@@ -95,22 +66,25 @@ function source(target: PostgresTarget, options: ServerOptions<PostgresTarget>):
   if (borrowed) {
     checkBorrowed(options);
     const handle = target as unknown as DriverPool | DriverClient;
-    if (!('idleCount' in handle)) return singleSource(connectionOf(handle), handle, target, addressOf(handle), explain);
+    if (!('idleCount' in handle))
+      return singleSource(connectionOf(handle), handle, target, addressOf(handle), explain, options);
     pool = handle;
   } else {
-    server = serverOf(target, ['postgres'], driverParameters, options.poolSize);
+    server = serverOf(target, ['postgres'], driverParameters, options);
     if (server.collation) misconfigured('PostgreSQL has no collation of a connection. Leave it out.');
   }
-  let loading: Promise<DriverPool> | undefined;
+  let own: OwnPool | undefined;
+  let loading: Promise<OwnPool> | undefined;
   const load = async () => {
     loading ??= createPool(server as Server);
-    pool = await loading;
+    own = await loading;
+    pool = own.pool;
     return pool;
   };
-  const lease = (from: DriverPool) =>
-    new Promise<PostgresConnection>((resolve, reject) => {
+  const lease = (from: DriverPool): Promise<Connection> =>
+    new Promise((resolve, reject) => {
       from.connect((error, driver, release) => {
-        if (error) return reject(error);
+        if (error) return own?.adaptsTo(error) ? resolve(lease(from)) : reject(error);
         try {
           resolve(connectionOf(driver).lease(self, release));
         } catch (unsupported) {
@@ -123,12 +97,17 @@ function source(target: PostgresTarget, options: ServerOptions<PostgresTarget>):
     address: addressOf(server ? { ...placeOf(server), database: server.database } : (pool as DriverPool).options),
     single: false,
     borrowed,
-    readOnly: options.readOnly,
+    size: server?.poolSize ?? pool?.options.max,
+    pooler: (server ?? options).pooler,
+    prepare: (server ?? options).prepare,
+    accepts: server?.accepts,
+    defaults: server?.defaults,
+    settings: (pooled) => own?.settings(pooled) ?? [],
     explain,
     ready: () => !borrowed && pool !== undefined && pool.idleCount > pool.waitingCount,
     acquire: () => (pool ? lease(pool) : load().then(lease)),
     native: async () => pool ?? load(),
-    close: async () => (await loading?.catch(() => {}))?.end(),
+    close: async () => (await loading?.catch(() => {}))?.pool.end(),
   };
   return self;
 }

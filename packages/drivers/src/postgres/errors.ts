@@ -7,6 +7,7 @@ export interface PostgresError extends Error {
   column?: string;
   constraint?: string;
   detail?: string;
+  routine?: string;
 }
 
 /** By SQLSTATE, or else by its class. */
@@ -36,11 +37,13 @@ const kinds: Readonly<Record<string, Fault['kind']>> = {
 };
 
 /** An error that is not the server's own means that the exchange broke off. Severities may be translated; codes are not. */
-export function endsConnection({ severity, code = '' }: PostgresError): boolean {
+export function endsConnection({ severity, code = '', routine }: PostgresError): boolean {
+  // A pooler that has lost its server says so without the place in the source that the server's own errors have.
+  if (code.startsWith('08') && !routine) return true;
   return severity === undefined || /^(FATAL|PANIC)$/.test(severity) || /^(57P0|25P0[34])/.test(code);
 }
 
-export function explain({ code = '', message, table, column, constraint, detail = '' }: PostgresError): Fault {
+export function explain({ code = '', message, table, column, constraint, detail = '', routine }: PostgresError): Fault {
   if (/^SASL: .*password/.test(message)) return { kind: 'login' };
   const kind = kinds[code] ?? kinds[code.slice(0, 2)] ?? 'other';
   return {
@@ -49,5 +52,6 @@ export function explain({ code = '', message, table, column, constraint, detail 
     column: column ?? (kind === 'data' ? undefined : /^Key \("?([^,"()]+)"?\)=/.exec(detail)?.[1]),
     constraint,
     quotesData: kind === 'data',
+    isStandard: !/^(P0|3[89]|XX)/.test(code) && routine !== 'exec_stmt_raise',
   };
 }

@@ -7,7 +7,7 @@ import {
   type SchemaShape,
 } from '@sqlgen/core';
 import { checkSchema } from '../config/checks.js';
-import type { ServerOptions } from '../config/options.js';
+import type { Later, ServerOptions } from '../config/options.js';
 import { createExecutor } from '../execution/create-executor.js';
 import { type PostgresTarget, postgresEngine } from './engine.js';
 
@@ -19,6 +19,7 @@ export interface ConnectOptions extends DatabaseOptions, ServerOptions<PostgresT
 /**
  * Gives a database on PostgreSQL. Connections are made when they are first needed. `target` is a URL, a config object,
  * or your own pg pool or client, which is left open; a list of them is a primary and its standbys.
+ * A function that gives the target is called on first use.
  *
  * @example
  * ```ts
@@ -33,7 +34,7 @@ export interface ConnectOptions extends DatabaseOptions, ServerOptions<PostgresT
  */
 export function connect<S extends SchemaShape>(
   schema: SchemaDescriptor<S>,
-  target: PostgresTarget | readonly PostgresTarget[],
+  target: PostgresTarget | readonly PostgresTarget[] | Later<PostgresTarget | readonly PostgresTarget[]>,
   options: ConnectOptions = {},
 ): Database<S> {
   checkSchema(schema, ['postgres']);

@@ -60,8 +60,10 @@ export class SqliteConnection implements Connection {
     return this.#handle.prepare(text).all([], false)[0]?.[0];
   }
 
-  get version(): string {
-    return String(this.#value('select sqlite_version()'));
+  /** Even this reads the schema on a new connection, and so may have to wait for a lock. */
+  get version(): Promise<string> {
+    const asking = this.run({ text: 'select sqlite_version()', values: [], action: 'select', once: true });
+    return asking.then(({ rows }) => String(rows[0]?.[0]));
   }
 
   get lost(): boolean {

@@ -44,6 +44,7 @@ function source(target: SqliteTarget, options: ServerOptions<SqliteTarget>): Sou
   const self: Source = {
     address: { host: (config ?? (handle as Handle)).file },
     single: true,
+    enforcesReadOnly: true,
     explain,
     ready: () => connection !== undefined && !turns.taken,
     async acquire() {

@@ -33,8 +33,8 @@ export function explain({ message, code, errcode }: SqliteError): Fault {
   }
   const kind = kinds.find(([pattern]) => pattern.test(message))?.[1] ?? 'other';
   const subject = /(?:constraint failed:|column) (.*)$/s.exec(message)?.[1] ?? '';
-  if (kind === 'check') return { kind, constraint: subject };
-  if (kind === 'schema') return { kind, table: /^no such table: (.*)/.exec(message)?.[1] };
+  if (kind === 'check') return { kind, constraint: subject, isStandard: true };
+  if (kind === 'schema') return { kind, table: /^no such table: (.*)/.exec(message)?.[1], isStandard: true };
   const index = /^index '(.*)'$/.exec(subject)?.[1];
   const [, table, column] = (index === undefined && /^(.+?)\.(.+)$/.exec(subject)) || [];
   return {
@@ -43,5 +43,6 @@ export function explain({ message, code, errcode }: SqliteError): Fault {
     column: column?.includes(', ') ? undefined : column,
     constraint: index,
     quotesData: kind === 'data',
+    isStandard: true,
   };
 }

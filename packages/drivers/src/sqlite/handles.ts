@@ -87,7 +87,7 @@ function rounded(row: unknown[]): unknown[] {
 /** `node:sqlite` binds NULL for bytes that have no memory behind them. */
 const bindable = (values: unknown[]) =>
   values.map((value) =>
-    value instanceof Uint8Array && value.length === 0 ? new Uint8Array(new ArrayBuffer(1), 0, 0) : value,
+    ArrayBuffer.isView(value) && value.byteLength === 0 ? new Uint8Array(new ArrayBuffer(1), 0, 0) : value,
   );
 
 function nodeHandle(database: NodeDatabase): Handle {

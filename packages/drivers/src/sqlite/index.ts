@@ -7,7 +7,7 @@ import {
   sqlite,
 } from '@sqlgen/core';
 import { checkSchema } from '../config/checks.js';
-import type { ExecutionOptions } from '../config/options.js';
+import type { ExecutionOptions, Later } from '../config/options.js';
 import { createExecutor } from '../execution/create-executor.js';
 import { type SqliteTarget, sqliteEngine } from './engine.js';
 
@@ -19,6 +19,7 @@ export interface ConnectOptions extends DatabaseOptions, ExecutionOptions {}
 /**
  * Gives a database on SQLite. The file is opened when it is first needed, and must exist. `target` is a path, a
  * `sqlite:` URL, a config object, or your own database of better-sqlite3 or `node:sqlite`, which is left open.
+ * A function that gives the target is called on first use.
  *
  * @example
  * ```ts
@@ -32,7 +33,7 @@ export interface ConnectOptions extends DatabaseOptions, ExecutionOptions {}
  */
 export function connect<S extends SchemaShape>(
   schema: SchemaDescriptor<S>,
-  target: SqliteTarget,
+  target: SqliteTarget | Later<SqliteTarget>,
   options: ConnectOptions = {},
 ): Database<S> {
   checkSchema(schema, ['sqlite']);

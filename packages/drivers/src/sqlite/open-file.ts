@@ -25,7 +25,9 @@ function parseUrl(url: string): SqliteConfig {
     if (!statSync(url, { throwIfNoEntry: false })) checkIsPath(url);
     return { file: url };
   }
-  const mode = query === undefined ? 'rw' : /^mode=(ro|rw|rwc)$/.exec(query)?.[1];
+  // Prisma's limits on its pool mean nothing for one connection.
+  const rest = query?.split('&').filter((pair) => !/^(connection_limit|pool_timeout|socket_timeout)=\d+$/.test(pair));
+  const mode = rest?.length ? /^mode=(ro|rw|rwc)$/.exec(rest.join('&'))?.[1] : 'rw';
   if (!mode) misconfigured('A SQLite URL takes one parameter: mode=ro, mode=rw or mode=rwc.');
   const file = /^file:\/\/\//i.test(url) ? fileURLToPath(`file:${path}`) : path.replace(/^\/\//, '');
   return { file, readOnly: mode === 'ro', create: mode === 'rwc' };
