@@ -7,4 +7,5 @@ export { postgres } from './dialects/postgres/dialect.js';
 export { sqlite } from './dialects/sqlite/dialect.js';
 export * from './execution/executor.js';
 export * from './index.js';
+export { QueryCache } from './reads/query-cache.js';
 export * from './schema/definition.js';

@@ -7,6 +7,7 @@ import { connect as mysql } from 'sqlgen/mysql';
 import { connect as postgres } from 'sqlgen/postgres';
 import { connect as sqlite } from 'sqlgen/sqlite';
 import { createTestDatabase, type Engine } from '../../support/engines.js';
+import { unsent } from '../../support/statements.js';
 import type { Climate } from '../data/values.js';
 
 export interface Installation {
@@ -15,6 +16,8 @@ export interface Installation {
   readonly code: string;
   readonly snapshot: Snapshot;
   readonly db: Database<DynamicSchema>;
+  /** Two that send nothing, to compare their statements. */
+  readonly caches: readonly [on: Database<DynamicSchema>, off: Database<DynamicSchema>];
   /** MySQL and MariaDB: runs the work on a connection whose optimizer rewrites nothing. */
   readonly unoptimized: (<T>(work: (db: Database<DynamicSchema>) => Promise<T>) => Promise<T>) | undefined;
   remove(): Promise<void>;
@@ -66,6 +69,7 @@ export async function install(engine: Engine, sql: string, { bigint, datetime }:
       code,
       snapshot,
       db,
+      caches: [unsent(schema, 'cached'), unsent(schema, 'uncached')],
       unoptimized: switches && unoptimized,
       remove: () => db.close().finally(database.drop),
     };

@@ -1,7 +1,8 @@
 /** Runs one query on every engine, and holds what happens against the compiler's verdicts. */
 
-import { inspect } from 'node:util';
+import { inspect, isDeepStrictEqual } from 'node:util';
 import { DatabaseError, QueryBuildError, ValueError } from 'sqlgen';
+import { statementsOf } from '../../support/statements.js';
 import type { Generated } from '../grammar/queries.js';
 import { agree, difference } from './agreement.js';
 import type { Verdict } from './compiler.js';
@@ -18,6 +19,7 @@ export interface Fault {
     | 'only runs'
     | 'crash'
     | 'endings'
+    | 'cache'
     | 'disagreement'
     | 'optimizer';
   readonly engine: string;
@@ -41,7 +43,7 @@ const OVERFLOW = /bigint out of range|BIGINT (UNSIGNED )?value is out of range|i
 const shown = (value: unknown) => inspect(value, { depth: 6, compact: true, breakLength: Number.POSITIVE_INFINITY });
 
 async function attempt(
-  { engine: { name: engine }, db }: Installation,
+  { engine: { name: engine }, db, caches: [on, off] }: Installation,
   query: Generated,
   verdict: Verdict | undefined,
 ): Promise<Outcome> {
@@ -61,6 +63,11 @@ async function attempt(
     return failed('only compiles', error.message);
   }
   if (verdict && 'error' in verdict) return failed('only runs', verdict.error);
+  // The second build on one database finds what the first has left in the cache.
+  const sent: unknown[] = [];
+  for (const each of [off, on, on]) sent.push(await statementsOf(new Function('db', `return ${query.code}`)(each)));
+  const odd = sent.find((each) => !isDeepStrictEqual(each, sent[0]));
+  if (odd) return failed('cache', `With the cache ${shown(odd)}, and without it ${shown(sent[0])}`);
   const vague = verdict && vaguePart(verdict.rows);
   if (vague) return failed('vague type', vague);
   try {

@@ -2,15 +2,11 @@ import type { Action, Statement } from '../execution/executor.js';
 import { Assembly } from '../pieces/assembly.js';
 import type { Params } from '../pieces/bound.js';
 import type { SqlPart } from '../pieces/piece.js';
+import type { Writer } from '../pieces/writer.js';
 import type { StatementWriter } from './statement-writer.js';
 
 /** A statement with more values than this is unlikely to come again with as many. */
 const MAX_KEPT_VALUES = 2000;
-
-export interface SqlOptions {
-  /** Writes `:name` placeholders, and gives the values as an object. */
-  readonly named?: boolean;
-}
 
 /** A statement's text, and where each of its values comes from. */
 export class Plan {
@@ -19,6 +15,8 @@ export class Plan {
   private readonly readOnly: boolean;
   /** The hooks under which it holds for later runs; none if it holds for this run only. */
   readonly version: unknown;
+  private readonly variants: Writer['variants'];
+  private readonly once: boolean;
   readonly aggregates: boolean;
   readonly hasWindows: boolean;
   exactIntegers = false;
@@ -28,15 +26,27 @@ export class Plan {
     part: SqlPart,
     private readonly action: Action | 'raw',
     readonly table?: string,
-    named?: boolean,
   ) {
     out.add(part);
-    this.assembly = new Assembly(out.context.dialect, out.chunks, named);
+    this.assembly = new Assembly(out.context.dialect, out.chunks, out.inputs.toSql?.named);
     this.shownText = this.assembly.shownText;
     this.readOnly = action === 'select' && !out.locks;
     this.aggregates = !!out.grouping?.aggregated;
     this.hasWindows = !!out.grouping?.windowed;
     this.version = out.reusable ? out.context.hooks.version : undefined;
+    this.variants = out.variants;
+    this.once = out.once || this.shownText !== undefined || this.assembly.values.length > MAX_KEPT_VALUES;
+  }
+
+  get textLength(): number {
+    return this.assembly.text.length;
+  }
+
+  /** Whether it is also the plan for these hooks and values. */
+  holds(version: unknown, args: readonly unknown[], params: Params | undefined): boolean {
+    if (this.version !== version) return false;
+    for (const [get, variant] of this.variants) if (get(args, params) !== variant) return false;
+    return true;
   }
 
   private values(args: readonly unknown[], params: Params | undefined): unknown[] {
@@ -52,9 +62,8 @@ export class Plan {
   }
 
   statement(args: readonly unknown[], params: Params | undefined): Statement {
-    const { action, table, readOnly, exactIntegers, shownText } = this;
+    const { action, table, readOnly, exactIntegers, once, shownText } = this;
     const values = this.values(args, params);
-    const once = shownText !== undefined || values.length > MAX_KEPT_VALUES;
     return { text: this.assembly.text, values, action, table, readOnly, exactIntegers, once, shownText };
   }
 }

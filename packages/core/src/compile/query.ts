@@ -10,6 +10,7 @@ import {
   isInclude,
   isRowForRow,
   isSliced,
+  knownCount,
   outputsOf,
   type SelectState,
   stateOf,
@@ -89,10 +90,10 @@ export class Query extends Subquery {
   body(listing?: Listing, state = this.state): SqlPart {
     const select = withCtes((!listing && compoundOf(state)?.parts) || selectSql(state, listing));
     return new Deferred((out: StatementWriter) => {
-      const { args } = out;
-      out.args = this.args;
+      const { subqueryArgs } = out;
+      out.subqueryArgs = this.args;
       out.add(select);
-      out.args = args;
+      out.subqueryArgs = subqueryArgs;
     });
   }
 
@@ -132,9 +133,8 @@ export class Query extends Subquery {
   /** A row if it has any. Unlike a derived table, this may refer to the query around it. */
   private firstRow(): SqlPart | undefined {
     const { state } = this;
-    const { limit = 1 } = state;
-    if (typeof limit !== 'number' || state.distinct || !(state.groups.length > 0 || isRowForRow(state)))
-      return undefined;
+    const limit = knownCount(state.limit ?? 1, this.args);
+    if (limit === undefined || state.distinct || !(state.groups.length > 0 || isRowForRow(state))) return undefined;
     const first = this.body({ list: '1' }, { ...state, order: [], limit: Math.min(limit, 1) });
     return q`(select 1 from dual where (${first}) = 1)`;
   }
@@ -147,7 +147,7 @@ export class Query extends Subquery {
       return (!beside && this.firstRow()) || this.wrapped().rowSet(beside);
     // Without its limit, a distinct query needs no derived table to be sorted in.
     const { distinct, limit, offset } = this.state;
-    if (!beside && distinct && offset === undefined && typeof limit === 'number' && limit > 0)
+    if (!beside && distinct && offset === undefined && knownCount(limit, this.args))
       return new Query({ ...this.state, limit: undefined }, this.args).rowSet();
     const casts = this.outputs.some(
       ({ expression }, i) => beside && dialect.comparable(expression, beside[i]) !== expression,

@@ -4,8 +4,8 @@ import type { Context } from '../model/context.js';
 import type { ColumnRef, Expression } from '../model/expression.js';
 import type { QueryWriter } from '../model/query-writer.js';
 import type { Chunk } from '../pieces/assembly.js';
-import type { Params } from '../pieces/bound.js';
 import type { SqlPart } from '../pieces/piece.js';
+import type { Inputs } from '../pieces/writer.js';
 import { Writer } from '../pieces/writer.js';
 import type { Frame } from './frame.js';
 
@@ -27,9 +27,9 @@ export class StatementWriter extends Writer implements QueryWriter {
 
   constructor(
     readonly context: Context,
-    params?: Params,
+    inputs?: Inputs,
   ) {
-    super(params);
+    super(inputs);
   }
 
   /** Writes with another SELECT as the innermost one. */

@@ -43,7 +43,7 @@ export function orderClause(
   return keys.length > 0 ? [' order by ', list(keys)] : '';
 }
 
-export const countSql = (count: Count): SqlPart => (typeof count === 'number' ? String(count) : count);
+const countSql = (count: Count): SqlPart => (typeof count === 'number' ? String(count) : count);
 
 export function limitClause(dialect: Dialect, limit: Count | undefined, offset?: Count): SqlPart {
   if (limit === undefined && offset === undefined) return '';

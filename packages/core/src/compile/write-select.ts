@@ -8,7 +8,7 @@ import { filterClause, filters } from '../model/junction.js';
 import { rowsAlong } from '../model/link.js';
 import { Literal } from '../model/operands.js';
 import type { NameScope } from '../model/scope.js';
-import { isInclude, isSliced, outputsOf, type SelectState, type SortKey } from '../model/state.js';
+import { isInclude, isSliced, knownCount, outputsOf, type SelectState, type SortKey } from '../model/state.js';
 import { Aliases } from '../pieces/names.js';
 import { Deferred, list, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { RelationDefinition } from '../schema/definition.js';
@@ -173,7 +173,12 @@ function writeSelect(out: StatementWriter, state: SelectState, listing: Listing)
   if (state.distinct && !dialect.placesNulls && !state.orderIsIdle && state.order.some(testsForNull)) {
     // A subquery may be correlated, which a derived table may not. Mostly it needs no order, or no DISTINCT.
     if (out.frame && !isSliced(state)) writeSelect(out, { ...state, order: [] }, listing);
-    else if (out.frame && state.limit === 1 && !state.offset) writeSelect(out, { ...state, distinct: false }, listing);
+    else if (
+      out.frame &&
+      knownCount(state.limit, out.subqueryArgs) === 1 &&
+      knownCount(state.offset ?? 0, out.subqueryArgs) === 0
+    )
+      writeSelect(out, { ...state, distinct: false }, listing);
     else out.add(sortedOutside(state, listing));
     return;
   }

@@ -1,6 +1,5 @@
 /** The database object at run time. `database.ts` describes it for the compiler. */
 
-import type { SqlOptions } from '../compile/plan.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { refuse } from '../errors/refuse.js';
 import type { Executor, OpenTransaction, RunOptions, TransactionOptions } from '../execution/executor.js';
@@ -12,6 +11,7 @@ import { Catalog } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
 import { Hooks } from '../model/hooks.js';
 import { Piece } from '../pieces/piece.js';
+import type { SqlOptions } from '../pieces/writer.js';
 import { QueryCache, unshared } from '../reads/query-cache.js';
 import { SelectBuilder, selectFrom } from '../reads/select-builder.js';
 import type { Session } from '../reads/session.js';
@@ -119,7 +119,7 @@ export class Connected extends QueryStarter {
     return queryRaw(this.session, piece, codecs, options);
   }
   toSql(piece: unknown, options?: SqlOptions) {
-    return planRaw(this.session.context, piece, options?.named).toSql([], undefined);
+    return planRaw(this.session.context, piece, options ?? {}).toSql([], undefined);
   }
 
   private named(table: string): string {
@@ -171,6 +171,7 @@ export function createDatabase<S extends SchemaShape>(
   dialect: Dialect,
   executor: Executor,
   options: DatabaseOptions = {},
+  cache = new QueryCache(),
 ): Database<S> {
   // A computed key in the class would keep a bundler from dropping it. Node 20 may lack the symbol.
   Connected.prototype[(Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')) as typeof Symbol.asyncDispose] ??=
@@ -192,6 +193,6 @@ export function createDatabase<S extends SchemaShape>(
       return new SelectBuilder({ ...session, context: outer.context }, unshared(state), []);
     },
   };
-  const session: Session = { context, executor, cache: new QueryCache() };
+  const session: Session = { context, executor, cache };
   return new Connected(session, options) as unknown as Database<S>;
 }

@@ -9,12 +9,13 @@ import type { RunOptions } from '../execution/executor.js';
 import type { Context } from '../model/context.js';
 import { Expression } from '../model/expression.js';
 import { RawSql } from '../model/raw-sql.js';
+import type { SqlOptions } from '../pieces/writer.js';
 import type { Session } from '../reads/session.js';
 import { type Codec, codecsOf } from '../values/codec.js';
 
-export function planRaw(context: Context, piece: unknown, named?: boolean): Plan {
+export function planRaw(context: Context, piece: unknown, toSql?: SqlOptions): Plan {
   if (!(piece instanceof RawSql)) refuse(`${shown(piece)} is no piece. Write SQL with the sql tag, or with sql.text.`);
-  const plan = new Plan(new StatementWriter(context), piece, 'raw', undefined, named);
+  const plan = new Plan(new StatementWriter(context, { toSql }), piece, 'raw');
   plan.exactIntegers = true;
   return plan;
 }

@@ -1,5 +1,7 @@
 import type { Placeholders } from '../pieces/assembly.js';
+import type { BoundValue } from '../pieces/bound.js';
 import type { SqlPart } from '../pieces/piece.js';
+import type { RowCount } from '../pieces/row-count.js';
 import type { DialectName, ValueType } from '../schema/definition.js';
 import type { EngineValues } from '../values/codecs.js';
 import type { Decode } from '../values/decode.js';
@@ -49,8 +51,8 @@ export interface Nest {
   readonly nested: readonly SqlPart[];
   /** The ORDER BY clause, or nothing. */
   readonly order: SqlPart;
-  readonly limit: SqlPart | undefined;
-  readonly offset: SqlPart | undefined;
+  readonly limit: RowCount | undefined;
+  readonly offset: RowCount | undefined;
   /** The level's SELECT with another select list. `sliced` adds its order, limit and offset. */
   select(list: SqlPart, sliced: boolean): SqlPart;
 }
@@ -107,8 +109,8 @@ export interface Dialect extends Placeholders, EngineValues {
   readonly name: DialectName;
   quote(name: string): string;
 
-  /** Gives a placeholder its type, where the engine would guess another. `value` is given when it is known. */
-  bind(type: ValueType, placeholder: SqlPart, role: Role, value?: unknown): SqlPart;
+  /** Gives a placeholder its type, where the engine would guess another. Only `byVariant` can look at its value. */
+  bind(type: ValueType, placeholder: BoundValue, role: Role): SqlPart;
   /** Wraps an output that the driver cannot read as it is. */
   read(output: Typed): SqlPart;
   /** Wraps a value that the engine cannot compare, sort or combine with `other` as it is. */

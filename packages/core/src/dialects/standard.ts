@@ -59,7 +59,7 @@ export const standardWriting: Writing = {
  */
 export function listOfValues(
   values: readonly unknown[],
-  bind: (placeholder: SqlPart) => SqlPart,
+  bind: (placeholder: Value) => SqlPart,
   literal: (value: unknown) => string,
 ): SqlPart {
   if (values.length > MAX_BOUND_LIST) return new Literals(values.map(literal).join());

@@ -1,7 +1,7 @@
 /** The steps that add a clause to a SELECT. Each gives a new state. */
 
 import type { Lock } from '../dialects/dialect.js';
-import { oneOf, refuse, shown, unknownName, wholeNumber } from '../errors/refuse.js';
+import { oneOf, refuse, shown, unknownName } from '../errors/refuse.js';
 import { need } from '../model/context.js';
 import type { Expression, OutputColumn } from '../model/expression.js';
 import { and, or } from '../model/junction.js';
@@ -9,8 +9,8 @@ import { refTo } from '../model/link.js';
 import { asExpression, operand, sortable } from '../model/operands.js';
 import { columnAt, follow, isToMany, resolveRelation, splitAlias, tryResolve } from '../model/resolve.js';
 import { type NameScope, placeOf, rootOf } from '../model/scope.js';
-import { type Count, columnsAt, distinctlyNamed, isInclude, outputOf, type SelectState } from '../model/state.js';
-import { Param } from '../pieces/bound.js';
+import { columnsAt, distinctlyNamed, isInclude, outputOf, type SelectState } from '../model/state.js';
+import { RowCount } from '../pieces/row-count.js';
 import { isPlainObject } from '../values/json.js';
 import { sortTerm, term } from './aggregates.js';
 import { compare } from './compare.js';
@@ -109,13 +109,8 @@ export function orderBy(
   return { ...state, order: [...state.order, sortTerm(term(scope, given), direction, nulls)] };
 }
 
-/** A param goes as text, since MySQL 8 refuses a limit that is bound as a float. */
-export function countOf(what: string, given: unknown): Count {
-  return given instanceof Param ? given.bind((value) => String(wholeNumber(what, value))) : wholeNumber(what, given);
-}
-
 export function slice(state: SelectState, end: 'limit' | 'offset', count: unknown): SelectState {
-  return { ...state, [end]: countOf(`The ${end}`, count) };
+  return { ...state, [end]: new RowCount(`The ${end}`, count) };
 }
 
 export const distinct = (state: SelectState): SelectState => ({ ...state, distinct: true });

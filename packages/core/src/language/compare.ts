@@ -147,7 +147,7 @@ function isIn(context: Context, left: Expression, given: unknown): Expression {
   // The text depends on the list's length, so it is written at each run.
   const late = new Deferred((out: StatementWriter) => {
     out.reusable = false;
-    out.add(inValues(context, left, given.read(out.params)).body);
+    out.add(inValues(context, left, given.read(out.inputs.params)).body);
   });
   return new Pending(late, left.nullable, (params) => inValues(context, left, given.read(params)));
 }

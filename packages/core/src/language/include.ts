@@ -3,7 +3,7 @@
 import { cellOf, decoderOf, IncludeExpression } from '../compile/outputs.js';
 import { Query } from '../compile/query.js';
 import type { StatementWriter } from '../compile/statement-writer.js';
-import { countSql, nullsApart, orderClause } from '../compile/write-order.js';
+import { nullsApart, orderClause } from '../compile/write-order.js';
 import { selectSql } from '../compile/write-select.js';
 import { DatabaseError } from '../errors/errors.js';
 import { refuse, shown } from '../errors/refuse.js';
@@ -22,6 +22,7 @@ import {
   type SelectState,
 } from '../model/state.js';
 import { Deferred, q } from '../pieces/piece.js';
+import type { RowCount } from '../pieces/row-count.js';
 import { fromUtf8 } from '../values/bytes.js';
 
 /** MySQL nests at most 63 SELECTs, and each level may have subqueries of its own. */
@@ -75,8 +76,8 @@ function nest(name: string, state: SelectState, many: boolean, nullable: boolean
       dialect,
       order.flatMap((term) => nullsApart(dialect, term)),
     ),
-    limit: limit === undefined ? limit : countSql(limit),
-    offset: offset === undefined ? offset : countSql(offset),
+    limit: limit as RowCount | undefined,
+    offset: offset as RowCount | undefined,
     select: (list, sliced) => q`(${selectSql(sliced ? state : unsliced, { list, rowForRow: 'An include' })})`,
   });
 

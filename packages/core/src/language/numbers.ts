@@ -22,8 +22,7 @@ function integerParam({ codecs, dialect }: Context, left: Expression, given: Par
       `${label} takes an integer within 2^53, since ${left.label} is one. For other numbers, put e.cast(..., 'float') on its left.`,
     );
   });
-  // Any integer tells the dialect what the value will be like.
-  return new Expression(dialect.bind(INT, bound, 'alone', 0), INT, false);
+  return new Expression(dialect.bind(INT, bound, 'alone'), INT, false);
 }
 
 /** A param on the right takes the type of the number on the left, and so does a string of digits. */

@@ -3,7 +3,7 @@
 import type { Role } from '../dialects/dialect.js';
 import { ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
-import { Param, Slot, Value } from '../pieces/bound.js';
+import { boundValue, Param } from '../pieces/bound.js';
 import { Piece, type SqlPart } from '../pieces/piece.js';
 import type { Kind, ValueType } from '../schema/definition.js';
 import type { Encode } from '../values/encode.js';
@@ -16,14 +16,7 @@ import type { NameScope } from './scope.js';
 
 /** Binds a value, a param or a slot as a type. */
 export function bindAs(context: Context, type: ValueType, value: unknown, role: Role, encode: Encode): SqlPart {
-  const { bind } = context.dialect;
-  if (value instanceof Param) return bind(type, value.bind(encode), role);
-  if (value instanceof Slot) {
-    value.encode = encode;
-    return bind(type, value, role);
-  }
-  const encoded = encode(value);
-  return bind(type, new Value(encoded), role, encoded);
+  return context.dialect.bind(type, boundValue(value, encode), role);
 }
 
 /** A JavaScript value. It has a type of its own until it meets another operand, whose type it then takes. */

@@ -2,7 +2,8 @@
 
 import type { Lock } from '../dialects/dialect.js';
 import { refuse, shown } from '../errors/refuse.js';
-import type { Piece } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
+import { RowCount } from '../pieces/row-count.js';
 import { NESTED } from '../values/value-types.js';
 import { ColumnRef, type Expression, type OutputColumn } from './expression.js';
 import { type NameScope, type Place, rootOf, type Source } from './scope.js';
@@ -27,8 +28,11 @@ export interface SortKey {
   readonly nulls?: 'first' | 'last' | undefined;
 }
 
-/** A checked number, or a bound param. */
-export type Count = number | Piece;
+/** A limit or offset. As a rule it is a `RowCount`; a number is a constant of sqlgen's own. */
+export type Count = number | SqlPart;
+
+export const knownCount = (count: Count | undefined, args?: readonly unknown[]): number | undefined =>
+  count instanceof RowCount ? count.known(args) : typeof count === 'number' ? count : undefined;
 
 export interface SelectState {
   readonly scope: NameScope;

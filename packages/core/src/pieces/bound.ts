@@ -1,12 +1,15 @@
 import { QueryBuildError } from '../errors/errors.js';
 import type { Encode } from '../values/encode.js';
 import type { Assembly } from './assembly.js';
-import { Piece } from './piece.js';
+import type { SqlPart } from './piece.js';
+import { Deferred, Piece } from './piece.js';
 import type { Writer } from './writer.js';
 
 export type Params = Readonly<Record<string, unknown>>;
 /** Gives a value at each run, from the builder's own values or those passed to a prepared query. */
 export type Late = (args: readonly unknown[], params: Params | undefined) => unknown;
+
+export type Variant = string | number | boolean;
 
 /** A piece that stays apart from the text until the statement is assembled. */
 export abstract class Bound extends Piece {
@@ -16,22 +19,35 @@ export abstract class Bound extends Piece {
   abstract assemble(into: Assembly): void;
 }
 
-/** An encoded value. */
-export class Value extends Bound {
+/** One encoded value, with one placeholder. */
+export abstract class BoundValue extends Bound {
+  /** How to get it, in the statement that `out` writes. */
+  abstract getter(out: Writer): Late;
+}
+
+/** A value that is known when the query is built. */
+export class Value extends BoundValue {
   constructor(readonly value: unknown) {
     super();
+  }
+  getter(): Late {
+    return () => this.value;
   }
   assemble(into: Assembly): void {
     into.bind(this, this.value);
   }
 }
 
-export class LateValue extends Bound {
+/** A value that is known at each run. */
+export class LateValue extends BoundValue {
   constructor(
     readonly get: Late,
     readonly name?: string,
   ) {
     super();
+  }
+  getter(): Late {
+    return this.get;
   }
   assemble(into: Assembly): void {
     into.bind(this, null, this.get, this.name);
@@ -39,7 +55,7 @@ export class LateValue extends Bound {
 }
 
 /** The place of a value that the builder holds, so that queries that differ only in their values can share clauses and text. */
-export class Slot extends Bound {
+export class Slot extends BoundValue {
   /** Set by the clause that the slot lands in. */
   encode: Encode | undefined;
 
@@ -49,13 +65,41 @@ export class Slot extends Bound {
   ) {
     super();
   }
+  getter({ subqueryArgs }: Writer): Late {
+    const { index } = this;
+    return (args) => (subqueryArgs ?? args)[index];
+  }
   override write(out: Writer): void {
-    out.chunks.push(out.args ? new Value(out.args[this.index]) : this);
+    out.chunks.push(out.subqueryArgs ? new Value(out.subqueryArgs[this.index]) : this);
   }
   assemble(into: Assembly): void {
     const { index } = this;
     into.bind(this, null, (args) => args[index]);
   }
+}
+
+/** The one way from what the user gave to a bound value, whether it is given now, held by the builder, or a param. */
+export function boundValue(given: unknown, encode: Encode): BoundValue {
+  if (given instanceof Param) return given.bind(encode);
+  if (!(given instanceof Slot)) return new Value(encode(given));
+  given.encode = encode;
+  return given;
+}
+
+/**
+ * The one way in which text may depend on a bound value: through a variant of it, such as a decimal's scale. A plan is
+ * used again only for values of the same variants.
+ */
+export function byVariant<V extends Variant>(
+  bound: BoundValue,
+  variantOf: (value: unknown) => V,
+  write: (variant: V) => SqlPart,
+): SqlPart {
+  if (bound instanceof Value) return write(variantOf(bound.value));
+  return new Deferred((out) => {
+    const get = bound.getter(out);
+    out.add(write(out.variant((args, params) => variantOf(get(args, params)))));
+  });
 }
 
 export const isFraction = (value: unknown): boolean =>

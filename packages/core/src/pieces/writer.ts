@@ -1,6 +1,6 @@
 import { QueryBuildError } from '../errors/errors.js';
 import type { Chunk } from './assembly.js';
-import type { Params } from './bound.js';
+import type { Late, Params, Variant } from './bound.js';
 import { Aliases } from './names.js';
 import type { Piece, SqlPart } from './piece.js';
 
@@ -10,18 +10,42 @@ export const MAX_DEPTH = 400;
 /** A piece that is used twice is written twice, so a few steps can make a statement that no engine would take. */
 const MAX_PARTS = 4_000_000;
 
+export interface SqlOptions {
+  /** Writes `:name` placeholders, and gives the values as an object. */
+  readonly named?: boolean;
+}
+
+/** What a statement is written for. */
+export interface Inputs {
+  /** The values of its slots. */
+  readonly args?: readonly unknown[];
+  readonly params?: Params | undefined;
+  /** Given where the text is handed out, and not run. */
+  readonly toSql?: SqlOptions | undefined;
+}
+
 /** The one walk over a statement's pieces. */
 export class Writer {
   chunks: Chunk[] = [];
   /** The values of the subquery being written. Those of the statement itself stay slots. */
-  args: readonly unknown[] | undefined;
+  subqueryArgs: readonly unknown[] | undefined;
   readonly aliases = new Aliases('t');
   /** Whether the text holds for later runs. It does not once a hook or a list param has had a say. */
   reusable = true;
+  /** The variants of values that the text depends on. */
+  readonly variants: (readonly [get: Late, variant: Variant])[] = [];
+  /** Whether the text is unlikely to come again. */
+  once = false;
   private depth = 0;
   private parts = 0;
 
-  constructor(readonly params?: Params) {}
+  constructor(readonly inputs: Inputs = {}) {}
+
+  variant<V extends Variant>(get: (...given: Parameters<Late>) => V): V {
+    const variant = get(this.inputs.args ?? [], this.inputs.params);
+    this.variants.push([get, variant]);
+    return variant;
+  }
 
   add(part: SqlPart): void {
     if (++this.parts > MAX_PARTS) {

@@ -10,6 +10,7 @@ import { and, FALSE, or } from '../model/junction.js';
 import { Literal, sortable } from '../model/operands.js';
 import { isSliced, outputsOf, type SelectState, type SortKey } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
+import { RowCount } from '../pieces/row-count.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { exactly, INT, TEXT, UNKNOWN } from '../values/value-types.js';
 import { markOf, readCursor, writeCursor } from './cursor.js';
@@ -46,7 +47,12 @@ export async function page(
   const isOneGroup = state.groups.length === 0 && !compoundOf(state) && planOf(query, 'all', params).aggregates;
   const order = totalOrder(state, isOneGroup ? [] : (rowKeys(state) ?? expressionsOf(state)));
   const rows = (await read(
-    withState(query, { ...state, order, limit: size, offset }),
+    withState(query, {
+      ...state,
+      order,
+      limit: new RowCount('The size', size),
+      offset: new RowCount('The offset', offset),
+    }),
     'all',
     params,
     options,
@@ -175,7 +181,7 @@ export async function cursorPage(
   const paged = {
     ...keyed.state,
     outputs: [...keyed.state.outputs, ...hidden],
-    limit: size + 1,
+    limit: new RowCount('The size', size + 1),
     map,
     [clause]: filter ? and([keyed.state[clause], filter]) : keyed.state[clause],
   };

@@ -1,6 +1,6 @@
-import type { SqlOptions } from '../compile/plan.js';
 import type { RunOptions } from '../execution/executor.js';
 import type { Params } from '../pieces/bound.js';
+import type { SqlOptions } from '../pieces/writer.js';
 import { cursorPage, page } from './paging.js';
 import type { Ending } from './read-plan.js';
 import { type Readable, read, stream, toSql } from './reader.js';

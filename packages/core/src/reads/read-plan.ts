@@ -9,10 +9,12 @@ import { refuse } from '../errors/refuse.js';
 import { asSet, isInclude, isRowForRow, isSliced, outputsOf, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { q, type SqlPart } from '../pieces/piece.js';
+import { RowCount } from '../pieces/row-count.js';
+import type { Inputs } from '../pieces/writer.js';
 import { BOOLEAN, INT } from '../values/value-types.js';
 
-/** `inner` is a read that a write makes for itself. */
-export type Ending = 'all' | 'inner' | 'named' | 'explain' | 'first' | 'one' | 'value' | 'count' | 'exists';
+/** `inner` is a read that a write makes for itself. `sql` and `named` are the two forms of `toSql`. */
+export type Ending = 'all' | 'inner' | 'sql' | 'named' | 'explain' | 'first' | 'one' | 'value' | 'count' | 'exists';
 type DecodeRow = (raw: readonly unknown[]) => unknown;
 
 export class ReadPlan extends Plan {
@@ -20,7 +22,7 @@ export class ReadPlan extends Plan {
 
   constructor(
     { scope, from }: SelectState,
-    params: Params | undefined,
+    inputs: Inputs,
     ending: Ending,
     sql: SqlPart,
     /** Put off, since `toSql` needs none. */
@@ -28,7 +30,7 @@ export class ReadPlan extends Plan {
   ) {
     const { table } = from[0].source;
     const action = ending === 'explain' ? 'raw' : 'select';
-    super(new StatementWriter(scope.context, params), sql, action, table.definition && table.name, ending === 'named');
+    super(new StatementWriter(scope.context, inputs), sql, action, table.definition && table.name);
   }
 
   get decode(): DecodeRow {
@@ -38,8 +40,8 @@ export class ReadPlan extends Plan {
 }
 
 function atMost(state: SelectState, count: number): SelectState {
-  const { limit = count } = state;
-  return typeof limit === 'number' ? { ...state, limit: Math.min(limit, count) } : state;
+  const { limit } = state;
+  return { ...state, limit: limit instanceof RowCount ? limit.atMost(count) : count };
 }
 
 /** A query whose rows are only to be counted, as a derived table with the given select list. */
@@ -50,13 +52,23 @@ function overRows(state: SelectState, list: string, limit: string): SqlPart {
   return q`select ${list} from (${selectSql(asSet({ ...state, outputs }))}) as counted${limit}`;
 }
 
-export function planRead(given: SelectState, ending: Ending, params: Params | undefined): ReadPlan {
+export function planRead(
+  given: SelectState,
+  ending: Ending,
+  args: readonly unknown[],
+  params: Params | undefined,
+): ReadPlan {
+  const inputs = {
+    args,
+    params,
+    toSql: ending === 'sql' || ending === 'named' ? { named: ending === 'named' } : undefined,
+  };
   const { context } = given.scope;
   const { dialect, codecs } = context;
   if (ending === 'count' || ending === 'exists') {
     const sql = ending === 'count' ? overRows(given, 'count(*)', '') : overRows(given, '1', ' limit 1');
     const decode = codecs.decoder(ending === 'count' ? INT : BOOLEAN);
-    return new ReadPlan(given, params, ending, withCtes(sql), () => (raw) => decode(raw[0]));
+    return new ReadPlan(given, inputs, ending, withCtes(sql), () => (raw) => decode(raw[0]));
   }
   const state =
     ending === 'first' ? atMost(given, 1) : ending === 'one' || ending === 'value' ? atMost(given, 2) : given;
@@ -67,7 +79,7 @@ export function planRead(given: SelectState, ending: Ending, params: Params | un
   const select = (isReadable && compoundOf(state)?.parts) || selectSql(state, { wrap: dialect.read });
   const plan = new ReadPlan(
     state,
-    params,
+    inputs,
     ending,
     [ending === 'explain' ? dialect.explain : '', withCtes(select)],
     () => {

@@ -1,10 +1,10 @@
 /** Runs the endings of a SELECT. */
 
-import type { SqlOptions } from '../compile/plan.js';
 import { DatabaseError } from '../errors/errors.js';
 import type { RunOptions, Statement } from '../execution/executor.js';
 import type { SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
+import type { SqlOptions } from '../pieces/writer.js';
 import type { CacheNode } from './query-cache.js';
 import { type Ending, planRead, type ReadPlan } from './read-plan.js';
 import type { Session } from './session.js';
@@ -18,17 +18,17 @@ export interface Readable {
   readonly args: readonly unknown[];
 }
 
-export function planOf({ node, state }: Readable, ending: Ending, params: Params | undefined): ReadPlan {
+export function planOf({ session, node, state, args }: Readable, ending: Ending, params: Params | undefined): ReadPlan {
   const known = node.plans?.[ending];
-  if (known?.version === state.scope.context.hooks.version && known) return known;
-  const plan = planRead(state, ending, params);
-  node.plans ??= {};
-  if (plan.version) node.plans[ending] = plan;
+  const { version } = state.scope.context.hooks;
+  if (known) for (const plan of known) if (plan.holds(version, args, params)) return plan;
+  const plan = planRead(state, ending, args, params);
+  if (plan.version) session.cache.keep(node, ending, plan);
   return plan;
 }
 
 export function toSql(query: Readable, params: Params | undefined, options: SqlOptions | undefined): unknown {
-  return planOf(query, options?.named ? 'named' : 'all', params).toSql(query.args, params);
+  return planOf(query, options?.named ? 'named' : 'sql', params).toSql(query.args, params);
 }
 
 export function exactlyOne<T>(rows: readonly T[], { table, text, shownText }: Partial<Statement>): T {

@@ -1,6 +1,5 @@
 /** The SELECT builder at run time. `typing/select.ts` describes it for the compiler. */
 
-import type { SqlOptions } from '../compile/plan.js';
 import { Query } from '../compile/query.js';
 import { refuse } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
@@ -13,6 +12,7 @@ import { marked } from '../model/scope.js';
 import type { SelectState } from '../model/state.js';
 import { isFraction, Param, Slot } from '../pieces/bound.js';
 import { Piece } from '../pieces/piece.js';
+import type { SqlOptions } from '../pieces/writer.js';
 import type { Encode } from '../values/encode.js';
 import { isPlainObject } from '../values/json.js';
 import { cursorPage, page } from './paging.js';
@@ -25,10 +25,10 @@ type Step<Variant> = (state: SelectState, variant: Variant, ...args: never[]) =>
 
 const NO_ARGS: readonly unknown[] = [];
 
-/** The first edge of each kind of step in the tree of shapes. No argument can be taken for one. */
+/** The first edge of each kind of step in the cache's tree. No argument can be taken for one. */
 const edges = /* @__PURE__ */ Array.from({ length: 22 }, () => Symbol());
 
-/** Whether a slot can stand for a value, or else it is `null`, which is part of the shape. */
+/** Whether a slot can stand for a value, or else it is `null`, which is part of the cache's key. */
 const fitsSlot = (value: unknown) =>
   typeof value === 'object'
     ? !(value instanceof Piece || value instanceof Param || Array.isArray(value))
@@ -56,7 +56,7 @@ export function selectFrom(session: Session, tables: readonly unknown[]): Select
   let node = descend(cache.root, tables);
   if (!node) {
     const state = from({ context, action: 'select' }, tables);
-    node = tables.every(isKey) ? cache.add(cache.root, tables, state) : unshared(state);
+    node = cache.root.generation && tables.every(isKey) ? cache.add(cache.root, tables, state) : unshared(state);
   }
   return new SelectBuilder(session, node, NO_ARGS);
 }
@@ -107,15 +107,14 @@ export class SelectBuilder extends Query {
     }
     let next = descend(node.next?.get(edges[name]), keys);
     if (!next) {
-      if (!node.generation || !keys.every(isKey)) return this.with(apply(this.state, values));
+      // Also a query that is not cached has slots, so that its text is the same.
       const slots = values.map((value, i) => (value === null ? null : new Slot(args.length + i, isFraction(value))));
       const state = apply(this.state, slots);
-      next = this.session.cache.add(
-        node,
-        [edges[name], ...keys],
-        state,
-        slots.map((slot) => (slot ? (slot.encode as Encode) : () => null)),
-      );
+      next =
+        node.generation && keys.every(isKey)
+          ? this.session.cache.add(node, [edges[name], ...keys], state)
+          : unshared(state);
+      next.encoders = slots.map((slot) => slot?.encode ?? (() => null));
     }
     const encoders = next.encoders as Encode[];
     const more = args.slice();
@@ -140,6 +139,11 @@ export class SelectBuilder extends Query {
       }
     }
     return this.with(clauses.where(this.marked, either, ...args));
+  }
+
+  private slice(name: number, end: 'limit' | 'offset', count: unknown): SelectBuilder {
+    const apply = (state: SelectState, [value]: readonly unknown[]) => clauses.slice(state, end, value);
+    return Number.isInteger(count) ? this.bind(name, NO_ARGS, [count], apply) : this.with(apply(this.state, [count]));
   }
 
   where(...args: unknown[]) {
@@ -185,10 +189,10 @@ export class SelectBuilder extends Query {
     return this.step(12, clauses.orderBy, 0, args);
   }
   limit(count: unknown) {
-    return this.step(13, clauses.slice, 'limit', [count]);
+    return this.slice(13, 'limit', count);
   }
   offset(count: unknown) {
-    return this.step(14, clauses.slice, 'offset', [count]);
+    return this.slice(14, 'offset', count);
   }
   distinct() {
     return this.step(15, clauses.distinct, 0, NO_ARGS);
@@ -202,7 +206,7 @@ export class SelectBuilder extends Query {
   clear(clause: unknown) {
     return this.step(18, clauses.clear, 0, [clause]);
   }
-  /** The level grows from this query's shape and adds to its values, so its own shape stands for both. */
+  /** The level grows from this query's node and adds to its values, so its own node stands for both. */
   include(item: unknown, build?: unknown) {
     const { session, state, args } = this;
     const level = buildLevel(this.step(19, openLevel, 0, [item]), item, build);

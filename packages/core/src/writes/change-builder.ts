@@ -10,7 +10,9 @@ import { and, filters, settled } from '../model/junction.js';
 import { resolve, resolveRelation } from '../model/resolve.js';
 import { type NameScope, rootOf } from '../model/scope.js';
 import type { SelectState } from '../model/state.js';
+import { knownCount } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
+import type { SqlOptions } from '../pieces/writer.js';
 import type { Session } from '../reads/session.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import type { PlainRow } from '../values/row-decoder.js';
@@ -43,7 +45,7 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
   }
 
   protected get isOneRow(): boolean {
-    return this.spec.state.limit === 1 && !this.spec.chains;
+    return knownCount(this.spec.state.limit) === 1 && !this.spec.chains;
   }
 
   private step(state: SelectState) {
@@ -128,7 +130,7 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
     return tree;
   }
 
-  protected plan(params: Params | undefined, named?: boolean): Plan {
+  protected plan(params: Params | undefined, toSql?: SqlOptions): Plan {
     const { spec, scope } = this;
     const tree = this.treeFor(params);
     if (tree.next.size > 0 || spec.each) takesSeveral();
@@ -140,7 +142,7 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
       const [row, found] = inlined(context, table, values);
       [state, values] = [{ ...state, where: and([state.where, found]) }, row];
     }
-    return planChange(withHooks({ ...spec, state, values }, params), params, named);
+    return planChange(withHooks({ ...spec, state, values }, params), params, toSql);
   }
 
   protected async perform(run: Run): Promise<Outcome> {

@@ -15,6 +15,7 @@ import { rootOf } from '../model/scope.js';
 import { outputOf, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { list, q, type SqlPart, Written } from '../pieces/piece.js';
+import type { SqlOptions } from '../pieces/writer.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { assignable, cellSql, givenNames, isConstant, uniqueKeysOf, writableColumn } from './columns.js';
@@ -141,7 +142,7 @@ function picked(out: StatementWriter, { state, returning }: RowChange, assignmen
   return q`${head}delete from ${table.sql} where ${isPicked}${tail}`;
 }
 
-export function planChange(change: RowChange, params: Params | undefined, named?: boolean): Plan {
+export function planChange(change: RowChange, params: Params | undefined, toSql?: SqlOptions): Plan {
   const { context, action } = change.state.scope;
   const table = tableOf(change.state.scope);
   const assignments =
@@ -155,13 +156,13 @@ export function planChange(change: RowChange, params: Params | undefined, named?
     const kept = context.hooks.on('guard', table.name, 'update').length > 0 ? ', and that its guard keeps' : '';
     refuse(`This update of ${table.name} sets no column. Give set at least one value that is not undefined${kept}.`);
   }
-  let out = new StatementWriter(context, params);
+  let out = new StatementWriter(context, { params, toSql });
   let sql = direct(out, change, assignments);
   if (!sql) {
-    out = new StatementWriter(context, params);
+    out = new StatementWriter(context, { params, toSql });
     sql = picked(out, change, assignments);
   }
-  return new Plan(out, sql, action, table.name, named);
+  return new Plan(out, sql, action, table.name);
 }
 
 export async function sendAll(run: Run, changes: Iterable<RowChange>): Promise<Outcome> {

@@ -1,12 +1,13 @@
 /** The endings that all writes share. */
 
-import type { Plan, SqlOptions } from '../compile/plan.js';
+import type { Plan } from '../compile/plan.js';
 import { refuse } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
 import { need } from '../model/context.js';
 import type { OutputColumn } from '../model/expression.js';
 import type { NameScope } from '../model/scope.js';
 import type { Params } from '../pieces/bound.js';
+import type { SqlOptions } from '../pieces/writer.js';
 import { exactlyOne } from '../reads/reader.js';
 import { when } from '../reads/select-builder.js';
 import type { Session } from '../reads/session.js';
@@ -32,7 +33,7 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
   /** Whether it cannot write more than one row. */
   protected abstract get isOneRow(): boolean;
   /** The write as one statement. It is refused where it takes several. */
-  protected abstract plan(params: Params | undefined, named?: boolean): Plan;
+  protected abstract plan(params: Params | undefined, toSql?: SqlOptions): Plan;
   protected abstract perform(run: Run, wantsIds: boolean): Promise<Outcome>;
 
   protected with(more: Partial<Spec>): this {
@@ -42,7 +43,7 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
 
   protected keptPlan(params: Params | undefined): Plan {
     const { hooks } = this.session.context;
-    if (this.kept && this.kept.version === hooks.version) return this.kept;
+    if (this.kept?.holds(hooks.version, [], params)) return this.kept;
     const plan = this.plan(params);
     if (hooks.isEmpty || !hooks.watches(tableOf(this.scope).name)) this.kept = plan;
     return plan;
@@ -96,7 +97,7 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
     return this.end('ids', undefined, options);
   }
   toSql(options?: SqlOptions) {
-    return this.plan(undefined, options?.named).toSql([], undefined);
+    return this.plan(undefined, options ?? {}).toSql([], undefined);
   }
   prepare() {
     const ending =
@@ -109,7 +110,7 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
       first: ending('first'),
       one: ending('one'),
       ids: ending('ids'),
-      toSql: (params?: Params, options?: SqlOptions) => this.plan(params, options?.named).toSql([], params),
+      toSql: (params?: Params, options?: SqlOptions) => this.plan(params, options ?? {}).toSql([], params),
     };
   }
 }

@@ -50,7 +50,7 @@ function changeFor(change: RowChange, key: readonly StoredColumn[], { filter, en
     const cell = (given: unknown): SqlPart => {
       if (!isPlain(given)) return cellSql(context, column, given);
       const value = stored(context, column, given);
-      return value === null ? 'null' : context.dialect.bind(column.type, new Value(value), 'alone', value);
+      return value === null ? 'null' : context.dialect.bind(column.type, new Value(value), 'alone');
     };
     const cells = entries.map((entry) => cell(entry.values[name]));
     const cases = cells.map((sql, i) => q` when ${tests[i] as SqlPart} then ${sql}`);

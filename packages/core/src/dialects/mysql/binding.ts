@@ -1,5 +1,6 @@
 /** How a value is written into a statement, so that the server gives it the right type. */
 
+import { type BoundValue, byVariant } from '../../pieces/bound.js';
 import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import { toHex } from '../../values/bytes.js';
@@ -11,25 +12,35 @@ import { isComparedAsText, isSpatial, textOf } from './reading.js';
 /** MariaDB gives a bare placeholder the type of the integers beside it. MySQL 5.7 has no cast to DOUBLE. */
 const asDouble = (placeholder: SqlPart) => q`(${placeholder} + 0e0)`;
 
+const asDecimal = (placeholder: SqlPart, scale: number) => q`cast(${placeholder} as decimal(65, ${String(scale)}))`;
+
+/** The scale to bind a decimal with. Those that fit the column that they are compared with all get its own. */
+function scaleFor({ precision = 0, scale = 0 }: ValueType, value: unknown, role: Role): number {
+  const most = Math.max(65 - Math.max(35, precision - scale), scale);
+  const digits = typeof value === 'string' ? /^[^.e]*\.?(\d*)$/i.exec(value)?.[1]?.length : undefined;
+  return Math.min(Math.max(digits ?? most, role === 'compared' ? scale : 0), most);
+}
+
 /** Text is compared with a DECIMAL or BIGINT as a float, so an exact value says what it is. */
-export function bind(type: ValueType, placeholder: SqlPart, role: Role, value?: unknown): SqlPart {
+export function bind(type: ValueType, placeholder: BoundValue, role: Role): SqlPart {
   if (isSpatial(type)) return call('st_geomfromtext', placeholder);
   // The driver sends bytes as a string, which a VECTOR refuses.
   if (type.native === 'vector') return q`cast(${placeholder} as binary)`;
   if (role === 'stored') return placeholder;
   const cast = (target: string) => q`cast(${placeholder} as ${target})`;
   switch (type.kind) {
-    case 'decimal': {
-      const digits = typeof value === 'string' ? /^[^.e]*\.?(\d*)$/i.exec(value)?.[1]?.length : undefined;
-      const room = 65 - Math.max(35, (type.precision ?? 0) - (type.scale ?? 0));
-      return cast(`decimal(65, ${Math.min(digits ?? room, Math.max(room, type.scale ?? 0))})`);
-    }
+    case 'decimal':
+      return byVariant(
+        placeholder,
+        (value) => scaleFor(type, value, role),
+        (scale) => asDecimal(placeholder, scale),
+      );
     case 'int':
     case 'bigint':
       if (type.mode) return cast('decimal(20)');
       // The driver binds a number as a float, which would round the BIGINT that it is added to.
       if (role !== 'alone') return placeholder;
-      return Number.isInteger(value) ? cast('signed') : asDouble(placeholder);
+      return byVariant(placeholder, Number.isInteger, (isWhole) => (isWhole ? cast('signed') : asDouble(placeholder)));
     case 'float':
       return role === 'alone' ? asDouble(placeholder) : placeholder;
     case 'binary':
@@ -44,21 +55,23 @@ export function bind(type: ValueType, placeholder: SqlPart, role: Role, value?: 
   }
 }
 
+const isAscii = (value: unknown) => typeof value === 'string' && /^\p{ASCII}*$/u.test(value);
+
 /**
  * MySQL 8 types a bare placeholder by what stands around it: as a number under MIN, as NULL in an aggregate over a sorted
  * join, and wrongly where it is cast to a time. One that has passed through a function keeps its own type.
  */
-export function bindOnMysql(type: ValueType, placeholder: SqlPart, role: Role, value?: unknown): SqlPart {
-  const bound = bind(type, placeholder, role, value);
+export function bindOnMysql(type: ValueType, placeholder: BoundValue, role: Role): SqlPart {
+  const bound = bind(type, placeholder, role);
   if (role !== 'alone' || bound !== placeholder) return bound;
   if (type.kind === 'boolean') return q`cast(${placeholder} as signed)`;
-  // MySQL 8 takes this form for ASCII, and so lets it meet a column of any character set.
-  if (type.kind !== 'time' && typeof value === 'string' && /^\p{ASCII}*$/u.test(value))
-    return q`ifnull(${placeholder}, '')`;
   const text = call('concat', placeholder);
-  if (type.kind !== 'time') return text;
-  const digits = typeof value === 'string' ? (/\.(\d+)$/.exec(value)?.[1]?.length ?? 0) : 6;
-  return q`cast(${text} as time(${String(Math.min(6, Math.max(digits, type.scale ?? 0)))}))`;
+  // MySQL 8 takes this form for ASCII, and so lets it meet a column of any character set.
+  if (type.kind !== 'time')
+    return byVariant(placeholder, isAscii, (ascii) => (ascii ? q`ifnull(${placeholder}, '')` : text));
+  const digitsOf = (value: unknown) =>
+    Math.min(6, Math.max(/\.(\d+)$/.exec(String(value))?.[1]?.length ?? 0, type.scale ?? 0));
+  return byVariant(placeholder, digitsOf, (digits) => q`cast(${text} as time(${String(digits)}))`);
 }
 
 /** MySQL's IN compares times as texts, in which `.5` is not `.500`. */
@@ -81,9 +94,14 @@ function literal(type: ValueType, value: unknown): string {
 export function inList({ sql, type }: Typed, values: readonly unknown[]): SqlPart {
   // A long list is literals, which cannot go through the function that reads a geometry.
   const asText = isComparedAsText(type);
+  // One scale for all, so that lists of one length share a text.
+  const scale =
+    type.kind === 'decimal' &&
+    values.reduce((most: number, value) => Math.max(most, scaleFor(type, value, 'compared')), 0);
   const items = listOfValues(
     values,
-    (placeholder) => (asText ? placeholder : bind(type, placeholder, 'compared')),
+    (placeholder) =>
+      asText ? placeholder : scale === false ? bind(type, placeholder, 'compared') : asDecimal(placeholder, scale),
     (value) => literal(type, value),
   );
   return q`${asText ? textOf({ sql, type }) : sql} in (${items})`;

@@ -9,6 +9,9 @@ import { fromHex } from '../../values/bytes.js';
 import type { Nest, Nesting, Typed } from '../dialect.js';
 import { read } from './reading.js';
 
+/** A limit that is written as digits makes a text of its own. Those past this, and any offset, are not kept prepared. */
+const MAX_KEPT_LIMIT = 100;
+
 /** Also bytes that are read as text, which the server would convert with no error. */
 const isBytes = ({ kind, native = '' }: ValueType) => kind === 'binary' || /binary|blob/.test(native);
 
@@ -32,8 +35,9 @@ function listing(row: SqlPart, { limit, offset, order }: Nest, isMariadb: boolea
   const skip = offset ?? '0';
   if (!limit) return q`count(*), ${skip}, group_concat(${row}${order})`;
   // MariaDB's GROUP_CONCAT takes a limit, but not one that is bound as text.
-  if (isMariadb && typeof limit === 'string' && typeof skip === 'string') {
-    return q`greatest(least(count(*) - ${skip}, ${limit}), 0), 0, nullif(group_concat(${row}${order} limit ${limit} offset ${skip}), '')`;
+  if (isMariadb) {
+    const [taken, skipped] = [limit.digits(MAX_KEPT_LIMIT), offset?.digits(0) ?? '0'];
+    return q`greatest(least(count(*) - ${skipped}, ${taken}), 0), 0, nullif(group_concat(${row}${order} limit ${taken} offset ${skipped}), '')`;
   }
   // With no other way to limit rows per parent, the list is cut at a line break, which JSON never holds.
   const end = q`least(count(*), ${limit} + ${skip})`;

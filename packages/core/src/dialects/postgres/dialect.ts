@@ -1,4 +1,4 @@
-import { Value } from '../../pieces/bound.js';
+import { type BoundValue, byVariant, Value } from '../../pieces/bound.js';
 import { list, q, type SqlPart } from '../../pieces/piece.js';
 import type { Kind, ValueType } from '../../schema/definition.js';
 import { UNKNOWN } from '../../values/value-types.js';
@@ -21,9 +21,9 @@ const typeNames: { readonly [K in Kind]?: string } = {
 };
 
 /** An integer is widened, so that one past its column's range matches nothing rather than fails. */
-function integerType({ kind, native }: ValueType, value?: unknown): string | undefined {
+function integerType({ kind, native }: ValueType): string | undefined {
   if (kind !== 'int' && kind !== 'bigint') return undefined;
-  return native || Number.isSafeInteger(value) ? 'bigint' : 'numeric';
+  return native ? 'bigint' : 'numeric';
 }
 
 function typeName(type: ValueType): string {
@@ -37,10 +37,17 @@ function typeName(type: ValueType): string {
 /** The server would take a bare value for a `record`, if it is a composite. */
 const isUsersOwn = ({ kind, nativeSchema }: ValueType) => kind === 'other' && nativeSchema !== undefined;
 
-function bind(type: ValueType, placeholder: SqlPart, role: Role, value?: unknown): SqlPart {
-  if (role === 'stored' || type === UNKNOWN) return placeholder;
-  const name = integerType(type, value) ?? (role === 'alone' || isUsersOwn(type) ? typeName(type) : undefined);
-  return name ? q`${placeholder}::${name}` : placeholder;
+function typed(type: ValueType, sql: SqlPart, role: Role): SqlPart {
+  if (role === 'stored' || type === UNKNOWN) return sql;
+  const name = integerType(type) ?? (role === 'alone' || isUsersOwn(type) ? typeName(type) : undefined);
+  return name ? q`${sql}::${name}` : sql;
+}
+
+/** An integer that belongs to no column may be of any size. */
+function bind(type: ValueType, placeholder: BoundValue, role: Role): SqlPart {
+  const sql = typed(type, placeholder, role);
+  if (role === 'stored' || integerType(type) !== 'numeric') return sql;
+  return byVariant(placeholder, Number.isSafeInteger, (isSafe) => (isSafe ? q`${placeholder}::bigint` : sql));
 }
 
 /** Built-in types that have no equality or no order. */
@@ -73,12 +80,12 @@ const create = (): Dialect => ({
   bind,
   comparable,
   mayBeComposite: isUsersOwn,
-  typedNull: (sql, type) => comparable({ sql: bind(type, q`${sql}::text`, 'alone'), type }),
+  typedNull: (sql, type) => comparable({ sql: typed(type, q`${sql}::text`, 'alone'), type }),
   inList: (left, values) => {
     const all = new Value(arrayText(values));
     if (left.type.element) {
-      const typed = (sql: SqlPart) => comparable({ sql: q`${sql}::${typeName(left.type)}`, type: left.type });
-      return q`${typed(left.sql)} = any(select ${typed(q`unnest(${all}::text[])`)})`;
+      const asArray = (sql: SqlPart) => comparable({ sql: q`${sql}::${typeName(left.type)}`, type: left.type });
+      return q`${asArray(left.sql)} = any(select ${asArray(q`unnest(${all}::text[])`)})`;
     }
     // An array of several dimensions has no array type of its own.
     if (left.type.kind === 'other' && left.type.native?.startsWith('_'))

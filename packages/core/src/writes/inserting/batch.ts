@@ -16,6 +16,8 @@ const [EXPRESSION_VALUES, EXPRESSION_BYTES] = [16, 1024];
 /** What any cell takes beside its text or bytes. */
 const CELL_BYTES = 24;
 
+const ANY_VALUE = /* @__PURE__ */ new Value(null);
+
 /** Inside `for in`, V8 knows this one's answer without a lookup, and not that of `Object.hasOwn`. */
 const isOwn = Object.prototype.hasOwnProperty;
 
@@ -60,7 +62,7 @@ export class Batch {
     if (!field) {
       const { codecs, dialect } = this.context;
       const column = writableColumn(this.table, name);
-      const isPlain = dialect.bind(column.type, '?', 'stored') === '?';
+      const isPlain = dialect.bind(column.type, ANY_VALUE, 'stored') === ANY_VALUE;
       field = { name, column, at: this.fields.length, encode: codecs.storer(column), isPlain };
       this.isPlain &&= this.rows.length === 0;
       this.fields.push(field);

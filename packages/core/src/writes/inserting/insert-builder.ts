@@ -8,6 +8,7 @@ import { lastSegment } from '../../model/resolve.js';
 import { type NameScope, Source, scopeOf } from '../../model/scope.js';
 import type { Params } from '../../pieces/bound.js';
 import type { SqlPart } from '../../pieces/piece.js';
+import type { SqlOptions } from '../../pieces/writer.js';
 import type { Session } from '../../reads/session.js';
 import type { PlainRow } from '../../values/row-decoder.js';
 import { atOnce, isGuarded } from '../admit.js';
@@ -98,7 +99,7 @@ export class InsertBuilder extends WriteBuilder<InsertSpec> {
     return [batch.sql(found), reaction];
   }
 
-  protected plan(params: Params | undefined, named?: boolean): Plan {
+  protected plan(params: Params | undefined, toSql?: SqlOptions): Plan {
     const { scope, conflict, returning, rows } = this.spec;
     const inserter = new Inserter(scope, params, conflict, returning);
     const [sql, reaction] = this.rowsSql(inserter);
@@ -108,7 +109,7 @@ export class InsertBuilder extends WriteBuilder<InsertSpec> {
     return inserter.plan(
       sql,
       counts ? reaction && { ...reaction, allowed: undefined } : reaction,
-      named,
+      toSql,
       rows instanceof Query,
     );
   }

@@ -105,7 +105,7 @@ export async function insertSelected(run: Run, inserter: Inserter, query: Query)
   if (needsRows(inserter, reaction)) {
     return await run.atomically(async () => insertRows(run, inserter, await readRows(run, inserter.table, query)));
   }
-  const plan = inserter.plan(selectedRows(inserter, query), reaction, false, true);
+  const plan = inserter.plan(selectedRows(inserter, query), reaction, undefined, true);
   const count = async () => {
     const { state } = query.wrapped();
     const [row] = await run.read({ ...state, outputs: [outputOf('count', aggregate(state.scope, 'count', '*'))] });

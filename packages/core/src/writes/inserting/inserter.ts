@@ -10,6 +10,7 @@ import { FALSE } from '../../model/junction.js';
 import { type NameScope, rootOf } from '../../model/scope.js';
 import type { Params } from '../../pieces/bound.js';
 import type { SqlPart } from '../../pieces/piece.js';
+import type { SqlOptions } from '../../pieces/writer.js';
 import type { PlainRow } from '../../values/row-decoder.js';
 import { andThen } from '../../values/standard-schema.js';
 import { formatted, isGuarded } from '../admit.js';
@@ -106,9 +107,9 @@ export class Inserter {
   }
 
   /** `rows` is the column list, and then VALUES or a SELECT. */
-  plan(rows: SqlPart, reaction: Reaction | undefined, named?: boolean, isQuery?: boolean): Plan {
+  plan(rows: SqlPart, reaction: Reaction | undefined, toSql?: SqlOptions, isQuery?: boolean): Plan {
     const { scope, table } = this;
-    const out = new StatementWriter(scope.context, this.params);
+    const out = new StatementWriter(scope.context, { params: this.params, toSql });
     const frame = openTarget(out, scope);
     const { target } = out;
     out.add([this.conflict === 'replace' && !this.emulatesReplace ? 'replace into ' : 'insert into ', table.sql]);
@@ -117,7 +118,7 @@ export class Inserter {
     out.add(rows);
     out.target = target;
     const tail = [reaction ? conflictClause(frame, scope, reaction) : '', returningClause(scope, this.returning)];
-    return new Plan(out, tail, 'insert', table.name, named);
+    return new Plan(out, tail, 'insert', table.name);
   }
 
   /** `given` is how many rows the statement has, which MySQL's own count does not tell where rows conflict. */
