@@ -1,22 +1,18 @@
 import { refuse } from '../errors/refuse.js';
-import { type Column, mayBeMerged } from '../model/catalog.js';
+import type { Column } from '../model/catalog.js';
 import { type ColumnRef, NumberedRef } from '../model/expression.js';
 import type { Owner, Place, Source } from '../model/scope.js';
+import { isOwnedBy } from '../model/scope.js';
 import { type SqlPart, Written } from '../pieces/piece.js';
 import { type Clause, Grouping } from './grouping.js';
 import type { StatementWriter } from './statement-writer.js';
+import type { Fold } from './workarounds/full-join.js';
+import { keyInHaving } from './workarounds/having-key.js';
 
 /** A table in FROM, under the alias that the SQL gives it. */
 export interface Aliased {
   readonly source: Source;
   readonly alias: string;
-}
-
-/** Tables that stand inside one derived table, which emulates a full join, and the columns that are taken from it. */
-export interface Fold {
-  readonly alias: string;
-  readonly sources: ReadonlySet<Source>;
-  readonly columns: { readonly source: Source; readonly column: Column }[];
 }
 
 /** One SELECT, UPDATE or DELETE while it is written: its aliases, and the paths that its clauses have asked for. */
@@ -35,27 +31,19 @@ export class Frame {
   readonly seen = { path: false, columns: new Set<Column>() };
   /** The ends of paths that FROM has reached, which later ON clauses can refer to. */
   readonly joined = new Set<Aliased | undefined>();
-  /** Whether an ON is being written that cannot see the query around this one. */
-  cannotSeeOuterQuery = false;
-  /** How many columns it has been asked for. A subquery that adds to this is correlated. */
-  lookups = 0;
-  /** How many SELECTs directly inside it have had a window. */
-  windowedSubqueries = 0;
   private readonly taken: string[] = [];
-  private readonly owners = new Set<Owner>();
   /** Whether FROM is closed to more joins. */
   private closed = false;
 
   constructor(
     readonly out: StatementWriter,
     readonly parent: Frame | undefined,
-    owner: Owner | undefined,
+    private readonly owner: Owner | undefined,
     /** Reads the end of a path with a subquery, where it cannot be joined. */
     private readonly lookUp: (ref: ColumnRef) => SqlPart,
   ) {
     this.grouping = new Grouping(out);
     this.knowsKeys = out.context.dialect.groupsByKey;
-    for (let each = owner; each; each = each.earlier) this.owners.add(each);
   }
 
   takeAlias(wanted: string): string {
@@ -84,11 +72,8 @@ export class Frame {
   }
 
   frameOf(place: Place): Frame | undefined {
-    this.lookups++;
-    const isHere = this.tables.has(place.source.root) && (!place.owner || this.owners.has(place.owner));
+    const isHere = this.tables.has(place.source.root) && isOwnedBy(place.owner, this.owner);
     if (this.grouping.aggregating) this.grouping.aggregating[isHere ? 'own' : 'outer'] = true;
-    if (!isHere && this.cannotSeeOuterQuery && this.parent)
-      refuse("On this server, a join's ON cannot refer to the query around its own. Move that test to where.");
     return isHere ? this : this.parent?.frameOf(place);
   }
 
@@ -134,17 +119,14 @@ export class Frame {
     const { dialect } = out.context;
     const asKey = dialect.comparable({ sql, type: column.type });
     const inHaving = grouping.clause === 'HAVING' && !(ref instanceof NumberedRef);
-    if (grouping.columns.has(sql)) {
-      // MySQL's HAVING finds a key by its bare name, and so not one of two such, nor the expression behind a merged table.
-      const isPlain = grouping.columns.size + this.dependents.size === 1 && !mayBeMerged(source.table);
-      return inHaving && !isPlain ? dialect.groupedValue(asKey) : asKey;
-    }
+    if (grouping.columns.has(sql))
+      return inHaving ? keyInHaving(dialect, asKey, source.table, grouping.columns.size + this.dependents.size) : asKey;
     const { primaryKey } = source.table;
     const isAdmitted =
       grouping.columns.size > 0 &&
       primaryKey.length > 0 &&
       primaryKey.every((key) => grouping.columns.has(this.columnSql(source, key)));
-    if (!isAdmitted) grouping.noteLoose(ref);
+    if (!isAdmitted) grouping.noteUngrouped(ref);
     if (!isAdmitted || this.knowsKeys) return sql;
     if (inHaving && !dialect.groupsByKey) return dialect.groupedValue(asKey);
     this.dependents.add(out.capture(asKey).join(''));

@@ -10,9 +10,8 @@ export type Clause = 'SELECT' | 'ON' | 'WHERE' | 'GROUP BY' | 'HAVING' | 'ORDER 
 export class Grouping {
   clause: Clause = 'SELECT';
   aggregated = false;
-  windowed = false;
   /** The first column that is neither grouped nor aggregated. That is a fault only if the query turns out to group. */
-  loose: ColumnRef | undefined;
+  ungrouped: ColumnRef | undefined;
   /** The SQL of the columns in GROUP BY. */
   readonly columns = new Set<string>();
   /** The other keys, each with its text: an engine knows a key again only if it is spelled the same. */
@@ -33,8 +32,8 @@ export class Grouping {
     return this.seesGroups && !this.aggregating;
   }
 
-  noteLoose(ref: ColumnRef): void {
-    if (!this.trusting) this.loose ??= ref;
+  noteUngrouped(ref: ColumnRef): void {
+    if (!this.trusting) this.ungrouped ??= ref;
   }
 
   /** Writes an expression if it is a key of GROUP BY. */
@@ -75,7 +74,6 @@ export class Grouping {
     if (this.aggregating || this.inWindow || (this.clause !== 'SELECT' && this.clause !== 'ORDER BY')) {
       refuse(`${name} is a window function, which can only be selected or sorted by. Use a derived table.`);
     }
-    this.windowed = true;
     this.inWindow = true;
     this.out.add(part);
     this.inWindow = false;

@@ -17,8 +17,6 @@ export class Plan {
   readonly version: unknown;
   private readonly variants: Writer['variants'];
   private readonly once: boolean;
-  readonly aggregates: boolean;
-  readonly hasWindows: boolean;
   exactIntegers = false;
 
   constructor(
@@ -31,8 +29,6 @@ export class Plan {
     this.assembly = new Assembly(out.context.dialect, out.chunks, out.inputs.toSql?.named);
     this.shownText = this.assembly.shownText;
     this.readOnly = action === 'select' && !out.locks;
-    this.aggregates = !!out.grouping?.aggregated;
-    this.hasWindows = !!out.grouping?.windowed;
     this.version = out.reusable ? out.context.hooks.version : undefined;
     this.variants = out.variants;
     this.once = out.once || this.shownText !== undefined || this.assembly.values.length > MAX_KEPT_VALUES;

@@ -1,24 +1,17 @@
 import { refuse } from '../errors/refuse.js';
 import type { Table } from '../model/catalog.js';
-import { derivedTable } from '../model/derived.js';
+import { derivedTable, sqlNamesOf } from '../model/derived.js';
 import { Expression, type OutputColumn, Subquery } from '../model/expression.js';
 import { isAlwaysNull, Literal } from '../model/operands.js';
 import { Source, scopeOf } from '../model/scope.js';
-import {
-  asSet,
-  isBare,
-  isInclude,
-  isRowForRow,
-  isSliced,
-  knownCount,
-  outputsOf,
-  type SelectState,
-  stateOf,
-} from '../model/state.js';
+import { asSet, isBare, isInclude, outputsOf, type SelectState, stateOf } from '../model/state.js';
+import type { Listing } from '../model/subselect.js';
+import { selectSql } from '../model/subselect.js';
 import { Deferred, list, Piece, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import type { StatementWriter } from './statement-writer.js';
-import { type Listing, selectSql, sqlNamesOf } from './write-select.js';
+import { rightOfIn } from './workarounds/in-subquery.js';
+import { firstRowOf, hasIdleLimit, losesSlice } from './workarounds/sliced-subquery.js';
 
 /** A union, intersection or difference. As a piece it is in parentheses, which is how FROM takes it. */
 export class Compound extends Piece {
@@ -28,6 +21,10 @@ export class Compound extends Piece {
     readonly parts: readonly SqlPart[],
   ) {
     super();
+  }
+
+  override get inner(): SqlPart {
+    return this.parts;
   }
 
   write(out: StatementWriter): void {
@@ -51,26 +48,7 @@ export function withCtes(query: SqlPart): SqlPart {
     const definitions = list(ctes.map(({ definition = [] }) => new Written(definition)));
     if (ctes.length > 0) out.add([ctes.some((cte) => cte.recursive) ? 'with recursive ' : 'with ', definitions, ' ']);
     out.add(body);
-  });
-}
-
-/** The subquery of IN, for an engine that would move the test inside it. A derived table keeps it out, where that matters. */
-function sealed(rows: SqlPart, compound: Compound | undefined): SqlPart {
-  return new Deferred((out: StatementWriter) => {
-    const { frame } = out;
-    const [lookups, windows] = [frame?.lookups, frame?.windowedSubqueries];
-    const written = new Written(out.capture(rows));
-    const isCorrelated = frame?.lookups !== lookups;
-    const isWindowed = frame?.windowedSubqueries !== windows;
-    const subtracts = compound?.parts.some((part) => part === ' intersect ' || part === ' except ');
-    const canSeal = !isCorrelated || (compound && out.context.features.has('lateral'));
-    if (isWindowed && !canSeal) {
-      refuse(
-        'On this engine, a subquery of IN with a window cannot refer to the query around it. Partition the window, and match with tupleIn.',
-      );
-    }
-    out.add(canSeal && (isWindowed || subtracts) ? q`(select * from ${written} as sealed)` : written);
-  });
+  }, query);
 }
 
 /** A SELECT with the values of its slots, as it stands inside another statement. */
@@ -94,7 +72,11 @@ export class Query extends Subquery {
       out.subqueryArgs = this.args;
       out.add(select);
       out.subqueryArgs = subqueryArgs;
-    });
+    }, select);
+  }
+
+  override get inner(): SqlPart {
+    return selectSql(this.state);
   }
 
   write(out: StatementWriter): void {
@@ -130,29 +112,18 @@ export class Query extends Subquery {
     return new Expression(this, only.expression.type, true);
   }
 
-  /** A row if it has any. Unlike a derived table, this may refer to the query around it. */
-  private firstRow(): SqlPart | undefined {
-    const { state } = this;
-    const limit = knownCount(state.limit ?? 1, this.args);
-    if (limit === undefined || state.distinct || !(state.groups.length > 0 || isRowForRow(state))) return undefined;
-    const first = this.body({ list: '1' }, { ...state, order: [], limit: Math.min(limit, 1) });
-    return q`(select 1 from dual where (${first}) = 1)`;
-  }
-
   rowSet(beside?: readonly ValueType[]): SqlPart {
-    const { dialect } = this.state.scope.context;
-    // MySQL refuses a limit in the subquery of IN, and ignores an offset in that of EXISTS. There SQLite ignores DISTINCT.
-    const needsHelp = beside ? isSliced(this.state) : this.state.offset !== undefined;
-    if (needsHelp && (!dialect.correlatedDerived || this.state.distinct))
-      return (!beside && this.firstRow()) || this.wrapped().rowSet(beside);
-    // Without its limit, a distinct query needs no derived table to be sorted in.
-    const { distinct, limit, offset } = this.state;
-    if (!beside && distinct && offset === undefined && knownCount(limit, this.args))
-      return new Query({ ...this.state, limit: undefined }, this.args).rowSet();
-    const casts = this.outputs.some(
-      ({ expression }, i) => beside && dialect.comparable(expression, beside[i]) !== expression,
-    );
-    const rows = q`(${this.body(casts ? { wrap: (output, i) => dialect.comparable(output, beside?.[i]) } : undefined)})`;
-    return beside && !dialect.inTestsResult ? sealed(rows, casts ? undefined : compoundOf(this.state)) : rows;
+    const { state, args } = this;
+    const { context } = state.scope;
+    const { comparable } = context.dialect;
+    if (losesSlice(state, beside ? 'in' : 'exists')) {
+      const first = !beside && firstRowOf(state, args, (each) => this.body({ list: '1' }, each));
+      return first || this.wrapped().rowSet(beside);
+    }
+    if (!beside)
+      return q`(${this.body(undefined, hasIdleLimit(state, args) ? { ...state, limit: undefined } : state)})`;
+    const casts = this.outputs.some(({ expression }, i) => comparable(expression, beside[i]) !== expression);
+    const rows = q`(${this.body(casts ? { wrap: (output, i) => comparable(output, beside[i]) } : undefined)})`;
+    return rightOfIn(context, rows, casts ? undefined : compoundOf(state)?.parts);
   }
 }

@@ -1,13 +1,18 @@
 import { refuse } from '../errors/refuse.js';
+import type { AggregateCall, WindowCall } from '../model/calls.js';
 import type { Table } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
 import type { ColumnRef, Expression } from '../model/expression.js';
 import type { QueryWriter } from '../model/query-writer.js';
+import type { SelectState } from '../model/state.js';
+import type { Listing } from '../model/subselect.js';
 import type { Chunk } from '../pieces/assembly.js';
 import type { SqlPart } from '../pieces/piece.js';
 import type { Inputs } from '../pieces/writer.js';
 import { Writer } from '../pieces/writer.js';
 import type { Frame } from './frame.js';
+import type { Grouping } from './grouping.js';
+import { writeSelect } from './write-select.js';
 
 /** The walk over one statement. */
 export class StatementWriter extends Writer implements QueryWriter {
@@ -18,8 +23,6 @@ export class StatementWriter extends Writer implements QueryWriter {
   /** Whether the derived table being written is part of a subquery, at any depth. */
   inSubquery = false;
   readonly hooking: Table[] = [];
-  /** What the SELECT that was finished last, and so in the end the outermost one, turned out to hold. */
-  grouping: { readonly aggregated: boolean; readonly windowed: boolean } | undefined;
   /** Whether the statement takes row locks. */
   locks = false;
   /** The table that the statement writes, where the engine does not let a subquery read it. */
@@ -39,6 +42,27 @@ export class StatementWriter extends Writer implements QueryWriter {
     const captured = this.capture(part);
     this.frame = innermost;
     return captured;
+  }
+
+  get seesGroups(): boolean {
+    const grouping = this.frame?.grouping;
+    return !!grouping?.isPerGroup && (grouping.aggregated || grouping.clause === 'HAVING');
+  }
+
+  select(state: SelectState, listing: Listing): void {
+    writeSelect(this, state, listing);
+  }
+
+  private groupingFor({ name }: { name: string }): Grouping {
+    return (this.frame ?? refuse(`${name} can only stand in a query.`)).grouping;
+  }
+
+  aggregate(call: AggregateCall): void {
+    this.groupingFor(call).aggregate(call.name, call.inner);
+  }
+
+  window(call: WindowCall): void {
+    this.groupingFor(call).window(call.name, call.inner);
   }
 
   column(ref: ColumnRef): void {

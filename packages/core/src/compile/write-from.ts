@@ -1,21 +1,18 @@
 /** The FROM clause: joins, the paths that other clauses asked for, and the filters of hooks. */
 
-import { refuse } from '../errors/refuse.js';
 import { readFilter } from '../model/before-hooks.js';
-import { type Column, isStored } from '../model/catalog.js';
+import { isStored } from '../model/catalog.js';
 import { ColumnRef, type Expression } from '../model/expression.js';
-import { and, bare, predicate } from '../model/junction.js';
+import { and, bare } from '../model/junction.js';
 import { link } from '../model/link.js';
 import type { Source } from '../model/scope.js';
 import { type Join, type SelectState, stateOf } from '../model/state.js';
+import { selectSql } from '../model/subselect.js';
 import { list, q, type SqlPart, Written } from '../pieces/piece.js';
-import type { Fold, Frame } from './frame.js';
-
-/** Each emulated full join doubles the text of those before it. */
-const MAX_EMULATED = 6;
-
-/** Writes another SELECT, with no parentheses. */
-export type Subselect = (state: SelectState, list: SqlPart) => SqlPart;
+import type { Frame } from './frame.js';
+import { needsSecondTest, testedForEachRow } from './workarounds/correlated-on.js';
+import { emulatedFullJoin, lastEmulated } from './workarounds/full-join.js';
+import { copyOf } from './workarounds/target-copy.js';
 
 const keywords = {
   inner: ' join ',
@@ -36,13 +33,9 @@ export class FromWriter {
   constructor(
     private readonly frame: Frame,
     private readonly state: SelectState,
-    private readonly subselect: Subselect,
   ) {
-    const { from, scope } = state;
-    const isEmulated = (join: Join) => join.kind === 'full' && !(scope.context.dialect.fullJoin && join.equates);
-    if (from.filter(isEmulated).length > MAX_EMULATED)
-      refuse(`A query can have at most ${MAX_EMULATED} such full joins.`);
-    this.folded = from.findLastIndex(isEmulated);
+    const { from } = state;
+    this.folded = lastEmulated(state);
     this.keepsRight = from.some(({ kind }) => kind === 'right' || kind === 'full');
     const sources = new Set(from.slice(0, this.folded + 1).map((join) => join.source));
     if (sources.size > 0) frame.fold = { alias: frame.takeAlias('joined'), sources, columns: [] };
@@ -55,7 +48,8 @@ export class FromWriter {
     const { frame, state, folded } = this;
     frame.close();
     const parts = state.from.map((join, i) => [i > folded ? this.join(join, i === 0) : '', this.paths(join.source)]);
-    return [frame.fold ? this.fold(frame.fold) : '', parts];
+    const { fold } = frame;
+    return fold ? [this.derived(emulatedFullJoin(state, folded, fold)), ' as ', fold.alias, parts] : parts;
   }
 
   private join(join: Join, isFirst: boolean): SqlPart {
@@ -70,28 +64,11 @@ export class FromWriter {
       return table;
     }
     if (kind === 'cross' && !filter) return [keywords.cross, table];
-    const { dialect, features } = frame.out.context;
-    frame.cannotSeeOuterQuery = !dialect.correlatedOn && !features.has('lateral');
-    const before = frame.parent?.lookups;
-    const written = frame.write('ON', bare(on));
-    frame.cannotSeeOuterQuery = false;
-    const isAtRisk =
-      !dialect.testsCorrelatedOn && frame.parent?.lookups !== before && (kind === 'left' || this.keepsRight);
-    const test = isAtRisk ? q`(${written}) and ${this.forEachRow(join, on)}` : written;
+    const testsAgain = !!frame.parent && needsSecondTest(this.state, join, this.keepsRight);
+    let test: SqlPart = frame.write('ON', bare(on));
+    if (testsAgain)
+      test = q`(${test}) and ${frame.write('ON', testedForEachRow(this.state, join, on, frame.takeAlias('one')))}`;
     return [keywords[kind === 'cross' ? 'inner' : kind], table, ' on ', test];
-  }
-
-  /** An ON once more, in a subquery that reads the side that may be left out, so that it is tested for each row. */
-  private forEachRow(join: Join, on: Expression): SqlPart {
-    const { frame, state } = this;
-    const { source } = join.kind === 'right' ? state.from[0] : join;
-    const [first] = source.table.columns.values();
-    const column = new ColumnRef({ source, nullable: true }, first as Column);
-    const one = frame.takeAlias('one');
-    return frame.write(
-      'ON',
-      q`(select ${on} from (select 1) as ${one} where ${column} is null or ${column} is not null)`,
-    );
   }
 
   private table({ source, lateral }: Pick<Join, 'source' | 'lateral'>, filter?: Expression): SqlPart {
@@ -111,8 +88,8 @@ export class FromWriter {
         from: [{ kind: 'cross', source, hooked: true }] as const,
         where: filter,
       };
-      // The limit makes the engine copy the table, which it may then read while it writes.
-      sql = q`(${this.subselect(inner, list(columns))}${target ? ` limit ${dialect.noLimit}` : ''})`;
+      const select = selectSql(inner, { list: list(columns) });
+      sql = target ? copyOf(dialect, select) : q`(${select})`;
     }
     if (target) target.read = true;
     const outer = out.target;
@@ -144,34 +121,5 @@ export class FromWriter {
       const filter = readFilter(frame.out, state.scope.context, source);
       return [keywords.left, this.table({ source }), ' on ', frame.write('ON', bare(and([on, filter])))];
     });
-  }
-
-  /** The left join, and then the rows of the right table that nothing matches. Duplicates stay. */
-  private fold({ alias, columns }: Fold): SqlPart {
-    const { state, folded, subselect } = this;
-    const empty = stateOf(state.scope);
-    const [first, ...rest] = state.from.slice(0, folded) as [Join, ...Join[]];
-    const right = state.from[folded] as Join;
-    const cells = (has: (source: Source) => boolean) =>
-      list([
-        ...columns.map(({ source, column }, i) => [
-          has(source) ? new ColumnRef({ source, nullable: true }, column) : 'null',
-          ` as c${i}`,
-        ]),
-        '1 as one',
-      ]);
-    const matched = subselect(
-      { ...empty, from: [first, ...rest, { ...right, kind: 'left' }] },
-      cells(() => true),
-    );
-    const where = predicate(
-      q`not exists (${subselect({ ...empty, from: [first, ...rest], where: right.on }, '1')})`,
-      false,
-    );
-    const unmatched = subselect(
-      { ...empty, from: [{ kind: 'cross', source: right.source }], where },
-      cells((source) => source === right.source),
-    );
-    return [this.derived(q`(${matched} union all ${unmatched})`), ' as ', alias];
   }
 }

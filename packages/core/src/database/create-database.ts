@@ -1,6 +1,7 @@
 /** The database object at run time. `database.ts` describes it for the compiler. */
 
 import type { Dialect } from '../dialects/dialect.js';
+import { abilitiesOf } from '../dialects/features.js';
 import { refuse } from '../errors/refuse.js';
 import type { Executor, OpenTransaction, RunOptions, TransactionOptions } from '../execution/executor.js';
 import { ConditionOnTable, condition } from '../language/condition.js';
@@ -183,6 +184,7 @@ export function createDatabase<S extends SchemaShape>(
   const context: Context = {
     dialect,
     features: new Set(schema.features),
+    can: abilitiesOf(dialect.name, schema.features),
     catalog: new Catalog(schema, dialect, prefix),
     codecs: new Codecs(dialect, options.timezone),
     hooks: new Hooks(),

@@ -144,9 +144,7 @@ export interface Dialect extends Placeholders, EngineValues {
   readonly fullJoin: boolean;
   /** Whether a derived table can refer to the query around its own. */
   readonly correlatedDerived: boolean;
-  /** Whether a subquery's ON can refer to the query around it, also on a server without lateral joins. */
-  readonly correlatedOn: boolean;
-  /** Whether an outer join tests all of such an ON. MariaDB drops a term on the outer query alone, or tests it only once. */
+  /** Whether an outer join tests all of an ON that refers to the query around its own. MariaDB drops a term on the outer query alone, or tests it only once. */
   readonly testsCorrelatedOn: boolean;
   /** Whether a subquery can read a CTE by its name. Otherwise it is given the CTE's query. */
   readonly ctesInSubqueries: boolean;

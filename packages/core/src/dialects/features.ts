@@ -52,12 +52,36 @@ const lookalikes: readonly (readonly [RegExp, readonly Feature[]])[] = [
   [/Vitess|PlanetScale/i, ['window']],
 ];
 
+const isAtLeast = (version: string, first: string) => version.localeCompare(first, 'en', { numeric: true }) >= 0;
+
+/** The versions that lifted a limit. An engine that is not listed never had it. */
+const liftedIn = {
+  /** The ON of a subquery's join can refer to the query around it. */
+  correlatedOn: { mysql: '8.0.14' },
+  /** A derived table in a subquery can refer to the query around that. */
+  correlatedSetOperations: { mysql: '8.0.14', mariadb: 'never' },
+  /** A subquery in an upsert sees the existing row. */
+  correlatedUpsert: { mysql: '8.0.0' },
+} satisfies Record<string, { readonly [Name in DialectName]?: string }>;
+
+export type Abilities = { readonly [Name in keyof typeof liftedIn]: boolean };
+
+/** A schema file holds no version, so that a patch release is no drift. Its features tell the least that it can be. */
+export function abilitiesOf(dialect: DialectName, features: readonly Feature[]): Abilities {
+  const version = features
+    .map((feature) => since[dialect][feature] ?? '0')
+    .reduce((a, b) => (isAtLeast(a, b) ? a : b), '0');
+  const has = (first: Partial<Record<DialectName, string>>) =>
+    first[dialect] !== 'never' && isAtLeast(version, first[dialect] ?? '0');
+  return Object.fromEntries(Object.entries(liftedIn).map(([name, first]) => [name, has(first)])) as Abilities;
+}
+
 /** What a server can do, from the version text that it reports. */
 export function featuresOf(dialect: DialectName, version: string): Feature[] {
   const number = /\d+(\.\d+)*/.exec(version.replace(/^5\.5\.5-/, ''))?.[0] ?? '0';
   const lacks = lookalikes.flatMap(([pattern, features]) => (pattern.test(version) ? features : []));
   return (Object.entries(since[dialect]) as [Feature, string][])
-    .filter(([feature, first]) => !lacks.includes(feature) && number.localeCompare(first, 'en', { numeric: true }) >= 0)
+    .filter(([feature, first]) => !lacks.includes(feature) && isAtLeast(number, first))
     .map(([feature]) => feature)
     .sort();
 }

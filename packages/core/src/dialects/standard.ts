@@ -19,7 +19,6 @@ export const standard = {
   placesNulls: true,
   fullJoin: true,
   correlatedDerived: true,
-  correlatedOn: true,
   testsCorrelatedOn: true,
   ctesInSubqueries: true,
   inTestsResult: true,

@@ -1,16 +1,16 @@
-import type { StatementWriter } from '../compile/statement-writer.js';
-import { nullsApart, orderClause } from '../compile/write-order.js';
 import { oneOf, refuse } from '../errors/refuse.js';
+import { AggregateCall } from '../model/calls.js';
 import { computed } from '../model/combine.js';
 import type { Context } from '../model/context.js';
 import { Expression } from '../model/expression.js';
 import { bare } from '../model/junction.js';
 import { rowsBeyond } from '../model/link.js';
 import { isAlwaysNull, ofKind, ofOperands, operand, sortable } from '../model/operands.js';
+import { nullsApart, orderClause } from '../model/order.js';
 import { isToMany, outputNamed, tryResolve, tryResolveRelation } from '../model/resolve.js';
 import type { NameScope } from '../model/scope.js';
 import type { SortKey } from '../model/state.js';
-import { Deferred, q, type SqlPart } from '../pieces/piece.js';
+import { q, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { FLOAT, INT, numberKinds, TEXT, textKinds, UNKNOWN } from '../values/value-types.js';
 import { aggregateOver, reachMany, scopeAt } from './to-many.js';
@@ -78,10 +78,7 @@ function aggregateOf(
     const between = context.codecs.encoder(TEXT, 'A separator')(separator) as string;
     sql = context.dialect.functions.stringAgg(input, between, orderClause(context.dialect, order));
   }
-  const checked = new Deferred((out: StatementWriter) =>
-    (out.frame ?? refuse(`${name} can only stand in a query.`)).grouping.aggregate(name, sql),
-  );
-  return ofOperands([value], new Expression(checked, type, name !== 'count'));
+  return ofOperands([value], new Expression(new AggregateCall(name, sql), type, name !== 'count'));
 }
 
 /** Over a to-many path it is a value for each row, and no aggregate of the query itself. */

@@ -1,6 +1,8 @@
 /** One comparison: an expression, an operator, and what stands on its right. */
 
 import type { StatementWriter } from '../compile/statement-writer.js';
+import { unindexed } from '../compile/workarounds/fraction-lookup.js';
+import { leftOfIn } from '../compile/workarounds/in-subquery.js';
 import { ValueError } from '../errors/errors.js';
 import { oneOf, refuse } from '../errors/refuse.js';
 import { mustMatch } from '../model/combine.js';
@@ -11,7 +13,7 @@ import { asExpression, bindAs, isAlwaysNull, isNull, Literal, nullAs, ofKind, so
 import { encodeUntyped, RawSql } from '../model/raw-sql.js';
 import { floats, mustShareClock, onClockOf } from '../model/time-zones.js';
 import { isFraction, Param } from '../pieces/bound.js';
-import { Deferred, list, q, type SqlPart, Written } from '../pieces/piece.js';
+import { Deferred, list, q, type SqlPart } from '../pieces/piece.js';
 import { FLOAT, TEXT, typeOfValue, UNKNOWN } from '../values/value-types.js';
 
 /** Those of two words come first, so that a filter's key is split at the longest. */
@@ -115,17 +117,6 @@ function inValues(context: Context, left: Expression, values: unknown): Expressi
   );
 }
 
-/** The left side of IN with a subquery. MariaDB and MySQL 5.7 misread an aggregate there, unless it is inside a function. */
-function sought({ dialect }: Context, left: Expression, sql: SqlPart): SqlPart {
-  if (dialect.inTestsResult || left instanceof Literal) return sql;
-  return new Deferred((out: StatementWriter) => {
-    const written = new Written(out.capture(sql));
-    const grouping = out.frame?.grouping;
-    const mayAggregate = grouping?.isPerGroup && (grouping.aggregated || grouping.clause === 'HAVING');
-    out.add(mayAggregate ? q`coalesce(${written})` : written);
-  });
-}
-
 function inSubquery(context: Context, lefts: readonly Expression[], query: Subquery): Expression {
   const { outputs } = query;
   if (outputs.length !== lefts.length)
@@ -135,20 +126,20 @@ function inSubquery(context: Context, lefts: readonly Expression[], query: Subqu
   }
   const cells = outputs.map(({ expression }, i) => beside(context, sortable(expression, 'a comparison'), lefts[i]));
   const types = lefts.map((left, i) => (left instanceof Literal ? outputs[i]?.expression.type : left.type) ?? UNKNOWN);
-  const subject = lefts.length > 1 ? q`(${list(cells)})` : sought(context, lefts[0] as Expression, cells);
+  const subject = lefts.length > 1 ? q`(${list(cells)})` : leftOfIn(context, lefts[0] as Expression, cells);
   return predicate(q`${subject} in ${query.rowSet(types)}`, true);
 }
 
 function isIn(context: Context, left: Expression, given: unknown): Expression {
   if (given instanceof Subquery) return inSubquery(context, [left], given);
   if (given instanceof RawSql)
-    return predicate(q`${sought(context, left, left)} in ${given.typed(UNKNOWN, true)}`, true);
+    return predicate(q`${leftOfIn(context, left, left)} in ${given.typed(UNKNOWN, true)}`, true);
   if (!(given instanceof Param)) return inValues(context, left, given);
   // The text depends on the list's length, so it is written at each run.
   const late = new Deferred((out: StatementWriter) => {
     out.reusable = false;
     out.add(inValues(context, left, given.read(out.inputs.params)).body);
-  });
+  }, left);
   return new Pending(late, left.nullable, (params) => inValues(context, left, given.read(params)));
 }
 
@@ -198,13 +189,6 @@ function nullSafe(context: Context, left: Expression, given: unknown): Expressio
     return predicate(written(context, left, '<=>', given, [context.dialect.comparable(left), right]), false);
   }
   return predicate(written(context, left, '<=>', given, sides(context, left, given)), false);
-}
-
-/** To look a fraction up in an index of integers, MySQL and MariaDB may round it, and so find rows. */
-function unindexed(side: unknown, opposite: unknown): unknown {
-  const value = opposite instanceof Literal ? opposite.value : opposite;
-  const isAtRisk = side instanceof ColumnRef && side.type.kind.endsWith('int') && isFraction(value);
-  return isAtRisk ? new Expression(q`(${side} + 0)`, side.type, side.nullable) : side;
 }
 
 /** What is always NULL takes the type of a value opposite it. PostgreSQL would find none, or take it for text. */

@@ -2,11 +2,10 @@
 
 import { Query } from '../compile/query.js';
 import type { StatementWriter } from '../compile/statement-writer.js';
-import { sqlNamesOf } from '../compile/write-select.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { isStored, type Table } from '../model/catalog.js';
 import { type Context, need } from '../model/context.js';
-import { checkedAlias, derivedTable } from '../model/derived.js';
+import { checkedAlias, derivedTable, sqlNamesOf } from '../model/derived.js';
 import { ColumnRef, type OutputColumn } from '../model/expression.js';
 import { isSliced } from '../model/state.js';
 import { Deferred, q, type SqlPart } from '../pieces/piece.js';

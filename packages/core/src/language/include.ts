@@ -3,13 +3,12 @@
 import { cellOf, decoderOf, IncludeExpression } from '../compile/outputs.js';
 import { Query } from '../compile/query.js';
 import type { StatementWriter } from '../compile/statement-writer.js';
-import { nullsApart, orderClause } from '../compile/write-order.js';
-import { selectSql } from '../compile/write-select.js';
 import { DatabaseError } from '../errors/errors.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { ColumnRef, type Expression, type OutputColumn } from '../model/expression.js';
 import { predicate } from '../model/junction.js';
 import { rowsBeyond } from '../model/link.js';
+import { nullsApart, orderClause } from '../model/order.js';
 import { isToMany, lastSegment, resolveRelation, splitAlias } from '../model/resolve.js';
 import type { NameScope } from '../model/scope.js';
 import {
@@ -21,6 +20,7 @@ import {
   outputsOf,
   type SelectState,
 } from '../model/state.js';
+import { selectSql } from '../model/subselect.js';
 import { Deferred, q } from '../pieces/piece.js';
 import type { RowCount } from '../pieces/row-count.js';
 import { fromUtf8 } from '../values/bytes.js';
@@ -55,7 +55,10 @@ function anchored(cells: Expression[], { from }: SelectState): Expression[] {
   const [column] = columnsAt({ source, nullable: false });
   const test = q`${(column as OutputColumn).expression} is null`;
   // Unchecked, so that a level with aggregates is refused for those, and not for this column.
-  return [...cells, predicate(new Deferred((out: StatementWriter) => out.chunks.push(out.unchecked(test))), false)];
+  return [
+    ...cells,
+    predicate(new Deferred((out: StatementWriter) => out.chunks.push(out.unchecked(test)), test), false),
+  ];
 }
 
 function nest(name: string, state: SelectState, many: boolean, nullable: boolean): IncludeExpression {

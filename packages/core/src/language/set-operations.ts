@@ -1,13 +1,12 @@
 /** Union, intersect and except. The result is a derived table, so every clause can follow. */
 
 import { Compound, compoundOf, Query } from '../compile/query.js';
-import { sqlNamesOf } from '../compile/write-select.js';
-import type { Dialect } from '../dialects/dialect.js';
+import { evenNullability } from '../compile/workarounds/set-nullability.js';
 import { refuse, shown } from '../errors/refuse.js';
 import type { Column } from '../model/catalog.js';
 import { combine } from '../model/combine.js';
 import { need } from '../model/context.js';
-import { derivedTable } from '../model/derived.js';
+import { derivedTable, sqlNamesOf } from '../model/derived.js';
 import { ColumnRef, Expression, isSame, type OutputColumn } from '../model/expression.js';
 import { isAlwaysNull } from '../model/operands.js';
 import { Source, scopeOf } from '../model/scope.js';
@@ -64,20 +63,6 @@ export function asSide(given: unknown): Query {
   if (!(given instanceof Query)) return refuse('A set operation takes a query, or a callback that returns one.');
   const { state } = given;
   return isSliced(state) || state.lock ? given.wrapped() : given.asSet();
-}
-
-/** A difference has the nullability of its left side, and an intersection is nullable only if both sides are. */
-function evenNullability({ asNullable }: Dialect, sides: MatchedSides['sides'], operator: SetOperator): void {
-  if (!asNullable) return;
-  const [lefts, rights] = sides;
-  const meetsNull = rights.map((right, i) => right.nullable || (operator === 'intersect' && lefts[i]?.nullable));
-  for (const side of operator === 'intersect' ? sides : [lefts]) {
-    for (const [i, output] of side.entries()) {
-      const { expression } = output;
-      if (meetsNull[i])
-        side[i] = { ...output, expression: new Expression(asNullable(expression), expression.type, true) };
-    }
-  }
 }
 
 export function setOperation(first: Query, operator: SetOperator, second: unknown): SelectState {

@@ -1,12 +1,12 @@
 /** Paths that lead to many rows. Each is a subquery of its own, so that none multiplies the rows of another. */
 
-import { selectSql } from '../compile/write-select.js';
 import { ColumnRef, Expression } from '../model/expression.js';
 import { not, predicate } from '../model/junction.js';
 import { rowsBeyond } from '../model/link.js';
 import { follow, type Reach, type Route } from '../model/resolve.js';
 import { type NameScope, rootOf, scopeOf } from '../model/scope.js';
 import { outputOf, type SelectState } from '../model/state.js';
+import { selectSql } from '../model/subselect.js';
 import { q } from '../pieces/piece.js';
 import { BOOLEAN } from '../values/value-types.js';
 

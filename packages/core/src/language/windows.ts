@@ -1,11 +1,11 @@
-import type { StatementWriter } from '../compile/statement-writer.js';
-import { orderClause } from '../compile/write-order.js';
 import { oneOf, refuse, wholeNumber } from '../errors/refuse.js';
+import { WindowCall } from '../model/calls.js';
 import { Expression } from '../model/expression.js';
 import { isNull, Literal, ofOperands, sortable } from '../model/operands.js';
+import { orderClause } from '../model/order.js';
 import type { NameScope } from '../model/scope.js';
 import type { SortKey } from '../model/state.js';
-import { call, Deferred, list, q, type SqlPart } from '../pieces/piece.js';
+import { call, list, q, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { FLOAT, familyOf, INT } from '../values/value-types.js';
 import { type AggregateName, aggregateInput, sortTerm, term } from './aggregates.js';
@@ -67,10 +67,7 @@ export class WindowBuilder {
     }
     const by = partition.length > 0 ? ['partition by ', list(partition)] : '';
     const sql = q`${call(name, ...args)} over (${by}${orderClause(this.scope.context.dialect, order)}${byPlace ? '' : frame.sql})`;
-    const checked = new Deferred((out: StatementWriter) =>
-      (out.frame ?? refuse(`${name} can only stand in a query.`)).grouping.window(name, sql),
-    );
-    return new Expression(checked, type, nullable);
+    return new Expression(new WindowCall(name, sql), type, nullable);
   }
 
   private aggregate(name: AggregateName, input: unknown): Expression {

@@ -1,4 +1,5 @@
 import type { Dialect } from '../dialects/dialect.js';
+import type { Abilities } from '../dialects/features.js';
 import { refuse } from '../errors/refuse.js';
 import type { Feature } from '../schema/definition.js';
 import type { Codecs } from '../values/codecs.js';
@@ -11,6 +12,8 @@ import type { NameScope } from './scope.js';
 export interface Context {
   readonly dialect: Dialect;
   readonly features: ReadonlySet<Feature>;
+  /** What its version allows. */
+  readonly can: Abilities;
   readonly catalog: Catalog;
   readonly codecs: Codecs;
   readonly hooks: Hooks;

@@ -1,4 +1,6 @@
+import type { Dialect } from '../dialects/dialect.js';
 import { refuse, shown } from '../errors/refuse.js';
+import { Aliases } from '../pieces/names.js';
 import type { SqlPart } from '../pieces/piece.js';
 import { NESTED } from '../values/value-types.js';
 import type { Column, Table } from './catalog.js';
@@ -32,4 +34,10 @@ export function derivedTable(
     columns.set(output.name, { ...output, sql: sqlNames[i] as string, label: `${name}.${output.name}` });
   }
   return { name, sql, columns, primaryKey: [], relations: new Map() };
+}
+
+/** The quoted names that outputs have in the SQL. */
+export function sqlNamesOf({ quote }: Dialect, outputs: readonly { name: string }[]): string[] {
+  const names = new Aliases('c');
+  return outputs.map(({ name }) => quote(names.take(name)));
 }

@@ -20,6 +20,10 @@ export class Expression extends Piece {
     return this;
   }
 
+  override get inner(): SqlPart {
+    return this.body;
+  }
+
   /** What errors call it. */
   get label(): string {
     return 'The expression';

@@ -62,6 +62,10 @@ class Junction extends Expression {
     return list(terms, this.word);
   }
 
+  override get inner(): SqlPart {
+    return this.parts;
+  }
+
   settle(params: Params): Expression {
     return (this.word === ' or ' ? or : and)(this.parts.map((part) => settled(part, params)));
   }

@@ -1,6 +1,7 @@
 import { ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
 import { Param, Value } from '../pieces/bound.js';
+import type { SqlPart } from '../pieces/piece.js';
 import { Deferred, Piece } from '../pieces/piece.js';
 import type { Writer } from '../pieces/writer.js';
 import type { ValueType } from '../schema/definition.js';
@@ -26,13 +27,17 @@ export class RawSql extends Piece {
     }
   }
 
+  override get inner(): SqlPart {
+    return this.parts;
+  }
+
   /** In parentheses that a line comment at its end cannot swallow. */
   private enclosed(): Piece {
     return new Deferred((out: QueryWriter) => {
       const chunks = out.unchecked(this);
       const mayEndInComment = chunks.some((chunk) => typeof chunk === 'string' && /--|#/.test(chunk));
       out.chunks.push('(', chunks, mayEndInComment ? '\n)' : ')');
-    });
+    }, this);
   }
 
   typed(type: ValueType, nullable: boolean): Expression {

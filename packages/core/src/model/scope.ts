@@ -31,6 +31,13 @@ export interface Owner {
   readonly earlier: Owner | undefined;
 }
 
+/** Whether a reference with this mark, or with none, can mean the query whose latest mark is `latest`. */
+export function isOwnedBy(mark: Owner | undefined, latest: Owner | undefined): boolean {
+  let each = latest;
+  while (mark && each && each !== mark) each = each.earlier;
+  return !mark || each === mark;
+}
+
 /** A source as a query sees it. */
 export interface Place {
   readonly source: Source;

@@ -78,6 +78,9 @@ export const outputOf = (name: string, expression: Expression): OutputColumn => 
   nullable: expression.nullable,
 });
 
+export const expressionsOf = (items: readonly { readonly expression: Expression }[]): Expression[] =>
+  items.map(({ expression }) => expression);
+
 export function columnsAt(place: Place): OutputColumn[] {
   return Array.from(place.source.table.columns.values(), (column) =>
     outputOf(column.name, new ColumnRef(place, column)),
@@ -104,13 +107,6 @@ export const isSliced = ({ limit, offset }: SelectState): boolean => limit !== u
 
 /** A query whose rows another reads as a set. MySQL 5.7 loses the keys of such an order when it merges the two. */
 export const asSet = (state: SelectState): SelectState => ({ ...state, orderIsIdle: !isSliced(state) });
-
-/** Whether each row of its tables that passes the filter is one row of the result. */
-export function isRowForRow(state: SelectState): boolean {
-  const isPlain = ({ expression }: { expression: unknown }) => expression instanceof ColumnRef;
-  const merges = state.distinct || state.groups.length > 0 || state.having;
-  return !merges && state.outputs.every((output) => isPlain(output) || isInclude(output)) && state.order.every(isPlain);
-}
 
 /** Whether it is its `from` table and no more. */
 export function isBare(state: SelectState): boolean {

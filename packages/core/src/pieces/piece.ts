@@ -4,6 +4,11 @@ import type { Writer } from './writer.js';
 /** SQL text with its values. Nothing that arrives as data, such as a request body, can be one. */
 export abstract class Piece {
   abstract write(out: Writer): void;
+
+  /** What it is made of, for questions that are answered without writing it. */
+  get inner(): SqlPart {
+    return '';
+  }
 }
 
 /** What sqlgen's own code composes. A string here is SQL, so a user's text never becomes a part unquoted. */
@@ -29,8 +34,15 @@ export const call = (name: string, ...args: SqlPart[]): SqlPart => [name, '(', l
 
 /** A piece whose text depends on where it is written: on the dialect, the aliases in use or the hooks. */
 export class Deferred<Out extends Writer> extends Piece {
-  constructor(readonly write: (out: Out) => void) {
+  constructor(
+    readonly write: (out: Out) => void,
+    private readonly holds: SqlPart = '',
+  ) {
     super();
+  }
+
+  override get inner(): SqlPart {
+    return this.holds;
   }
 }
 
@@ -41,5 +53,16 @@ export class Written extends Piece {
   }
   write(out: Writer): void {
     out.chunks.push(this.chunks);
+  }
+}
+
+/** Calls `enter` once for each piece in `part`, and goes on into those for which it gives true. */
+export function visit(part: SqlPart, enter: (piece: Piece) => boolean): void {
+  const seen = new Set<Piece>();
+  const pending = [part];
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    if (typeof next === 'string') continue;
+    if (!(next instanceof Piece)) for (const each of next) pending.push(each);
+    else if (seen.size < seen.add(next).size && enter(next)) pending.push(next.inner);
   }
 }

@@ -5,7 +5,11 @@ import { Aliases } from './names.js';
 import type { Piece, SqlPart } from './piece.js';
 
 /** How deep expressions and subqueries may nest. Engines overflow their own stacks not far beyond. */
-export const MAX_DEPTH = 400;
+const MAX_DEPTH = 400;
+
+export function checkDepth(depth: number): void {
+  if (depth > MAX_DEPTH) throw new QueryBuildError(`This query nests more than ${MAX_DEPTH} levels deep. Flatten it.`);
+}
 
 /** A piece that is used twice is written twice, so a few steps can make a statement that no engine would take. */
 const MAX_PARTS = 4_000_000;
@@ -54,9 +58,7 @@ export class Writer {
     if (typeof part === 'string') this.chunks.push(part);
     else if (Array.isArray(part)) for (let i = 0; i < part.length; i++) this.add(part[i]);
     else {
-      if (++this.depth > MAX_DEPTH) {
-        throw new QueryBuildError(`This query nests more than ${MAX_DEPTH} levels deep. Flatten it.`);
-      }
+      checkDepth(++this.depth);
       (part as Piece).write(this);
       this.depth--;
     }

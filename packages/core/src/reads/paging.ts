@@ -1,21 +1,22 @@
 /** Pagination, by page number and by keyset. */
 
 import { compoundOf, Query } from '../compile/query.js';
-import { nullsComeFirst } from '../compile/write-order.js';
 import { refuse, wholeNumber } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
 import { compare } from '../language/compare.js';
 import { ColumnRef, Expression, isSame, NumberedRef, type OutputColumn } from '../model/expression.js';
 import { and, FALSE, or } from '../model/junction.js';
+import { mergingOf } from '../model/merging.js';
 import { Literal, sortable } from '../model/operands.js';
-import { isSliced, outputsOf, type SelectState, type SortKey } from '../model/state.js';
+import { nullsComeFirst } from '../model/order.js';
+import { expressionsOf, isSliced, outputsOf, type SelectState, type SortKey } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { RowCount } from '../pieces/row-count.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { exactly, INT, TEXT, UNKNOWN } from '../values/value-types.js';
 import { markOf, readCursor, writeCursor } from './cursor.js';
 import { unshared } from './query-cache.js';
-import { planOf, type Readable, read } from './reader.js';
+import { type Readable, read } from './reader.js';
 
 const withState = (query: Readable, state: SelectState): Readable => ({
   session: query.session,
@@ -44,8 +45,8 @@ export async function page(
   const { state } = query;
   const offset = (number - 1) * size;
   // Without a total order, a row could be on two pages or on none.
-  const isOneGroup = state.groups.length === 0 && !compoundOf(state) && planOf(query, 'all', params).aggregates;
-  const order = totalOrder(state, isOneGroup ? [] : (rowKeys(state) ?? expressionsOf(state)));
+  const isOneGroup = mergingOf(state).isOneGroup;
+  const order = totalOrder(state, isOneGroup ? [] : (rowKeys(state) ?? expressionsOf(outputsOf(state))));
   const rows = (await read(
     withState(query, {
       ...state,
@@ -62,13 +63,11 @@ export async function page(
   return { rows, total, pages: Math.ceil(total / size), number, size };
 }
 
-const expressionsOf = (state: SelectState) => outputsOf(state).map(({ expression }) => expression);
-
 /** What tells any two rows of the result apart, where that is known. */
 function rowKeys(state: SelectState): readonly Expression[] | undefined {
   const operator = compoundOf({ ...state, order: [], where: undefined, outputs: [] })?.operator;
   if (state.distinct || (operator && operator !== 'union all')) {
-    return expressionsOf(state.distinct ? state : { ...state, outputs: [] });
+    return expressionsOf(outputsOf(state.distinct ? state : { ...state, outputs: [] }));
   }
   if (state.groups.length > 0) return state.groups;
   if (state.from.some(({ source }) => source.table.primaryKey.length === 0)) return undefined;
@@ -156,8 +155,7 @@ export async function cursorPage(
   while (outputs.some(({ name }) => name.startsWith(prefix))) prefix += '_';
   const named = (expression: Expression, i: number) => ({ name: prefix + i, expression, nullable: true });
   let keyed: Keyed = { state: { ...state, outputs, order: terms }, keys };
-  if (!compoundOf(state) && planOf(query, 'all', params).hasWindows)
-    keyed = beyondWindows(query, keyed, keys.map(named));
+  if (mergingOf(state).hasWindow) keyed = beyondWindows(query, keyed, keys.map(named));
 
   const { after } = options;
   const filter =

@@ -3,16 +3,16 @@
 import { Plan } from '../compile/plan.js';
 import { withCtes } from '../compile/query.js';
 import { StatementWriter } from '../compile/statement-writer.js';
-import { limitClause, orderClause } from '../compile/write-order.js';
-import { selectSql } from '../compile/write-select.js';
 import { refuse } from '../errors/refuse.js';
 import { askHooks } from '../model/before-hooks.js';
 import { type Column, columnOf, type StoredColumn, type StoredTable } from '../model/catalog.js';
 import { ColumnRef, Expression, type OutputColumn } from '../model/expression.js';
 import { and, filterClause } from '../model/junction.js';
 import { asExpression } from '../model/operands.js';
+import { limitClause, orderClause } from '../model/order.js';
 import { rootOf } from '../model/scope.js';
 import { outputOf, type SelectState } from '../model/state.js';
+import { selectSql } from '../model/subselect.js';
 import type { Params } from '../pieces/bound.js';
 import { list, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { SqlOptions } from '../pieces/writer.js';

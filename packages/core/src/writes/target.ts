@@ -2,9 +2,10 @@
 
 import type { Frame } from '../compile/frame.js';
 import type { StatementWriter } from '../compile/statement-writer.js';
-import { openFrame, sqlNamesOf } from '../compile/write-select.js';
+import { openFrame } from '../compile/write-select.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { columnOf, type StoredTable } from '../model/catalog.js';
+import { sqlNamesOf } from '../model/derived.js';
 import { ColumnRef, type OutputColumn } from '../model/expression.js';
 import { splitAlias } from '../model/resolve.js';
 import { type NameScope, rootOf } from '../model/scope.js';

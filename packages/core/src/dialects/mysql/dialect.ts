@@ -27,7 +27,6 @@ const family = (name: 'mysql' | 'mariadb'): Dialect => ({
   read,
   decoder,
   comparison: (type) => (isComparedAsText(type) ? compareAsText : undefined),
-  // MySQL takes a NULL on one side for the value before it, where the result's column is NOT NULL.
   asNullable: name === 'mysql' ? (sql) => q`case when true then ${sql} end` : undefined,
   sortKey: ({ sql, type }) => (type.native === 'enum' || type.native === 'set' ? q`(${sql} + 0)` : undefined),
   inList: (left, values) =>
@@ -42,7 +41,6 @@ const family = (name: 'mysql' | 'mariadb'): Dialect => ({
   noLimit: '18446744073709551615',
   fullJoin: false,
   correlatedDerived: false,
-  correlatedOn: name === 'mariadb',
   testsCorrelatedOn: name === 'mysql',
   // MariaDB takes the aggregates of such a CTE for those of the query around the subquery.
   ctesInSubqueries: name === 'mysql',

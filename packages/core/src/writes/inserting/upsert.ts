@@ -114,8 +114,7 @@ export function conflictClause(
     set(column, allowed ? duplicates.ifAllowed(value, old(column)) : value),
   );
   if (allowed) sets.unshift(set(idle, duplicates.test(frame.write('WHERE', allowed), old(idle))));
-  // A subquery here sees the existing row only from MySQL 8.0, which also brought common table expressions.
-  if (frame.seen.path && !context.features.has('cte')) {
+  if (frame.seen.path && !context.can.correlatedUpsert) {
     refuse(`This server cannot follow a path, yours or a hook's, in an upsert of ${table.name}. Use merge.`);
   }
   if (reported) sets.push(set(reported, duplicates.reportId(old(reported))));

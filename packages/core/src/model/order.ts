@@ -1,9 +1,12 @@
 import type { Dialect } from '../dialects/dialect.js';
-import type { Expression } from '../model/expression.js';
-import { predicate } from '../model/junction.js';
-import { Literal } from '../model/operands.js';
-import type { Count, SortKey } from '../model/state.js';
+import { refuse } from '../errors/refuse.js';
 import { list, q, type SqlPart } from '../pieces/piece.js';
+import { sqlNamesOf } from './derived.js';
+import type { Expression, OutputColumn } from './expression.js';
+import { ColumnRef, isSame } from './expression.js';
+import { predicate } from './junction.js';
+import { Literal } from './operands.js';
+import type { Count, SelectState, SortKey } from './state.js';
 
 export function nullsComeFirst(dialect: Dialect, { descending, nulls }: SortKey): boolean {
   return nulls ? nulls === 'first' : dialect.nullsAreLow !== descending;
@@ -52,4 +55,18 @@ export function limitClause(dialect: Dialect, limit: Count | undefined, offset?:
     limit === undefined ? dialect.noLimit : countSql(limit),
     offset === undefined ? '' : [' offset ', countSql(offset)],
   ];
+}
+
+/** The name in the SQL of the output that a key of ORDER BY is. MySQL 5.7 can lose a key that is given by its place. */
+export function sortedName(
+  outputs: readonly OutputColumn[],
+  { distinct, scope }: SelectState,
+  key: Expression,
+): string | undefined {
+  if (key instanceof ColumnRef && !distinct) return undefined;
+  const at = outputs.findIndex(({ expression }) => isSame(expression, key));
+  if (at >= 0) return sqlNamesOf(scope.context.dialect, outputs)[at];
+  return distinct
+    ? refuse(`${key.label} is not selected, so a distinct query cannot sort by it. Select it.`)
+    : undefined;
 }
