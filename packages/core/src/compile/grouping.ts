@@ -9,7 +9,8 @@ export type Clause = 'SELECT' | 'ON' | 'WHERE' | 'GROUP BY' | 'HAVING' | 'ORDER 
 /** Checks, as one SELECT is written, where aggregates and windows stand and that each column is grouped. */
 export class Grouping {
   clause: Clause = 'SELECT';
-  aggregated = false;
+  /** Whether the query has groups, or is one. */
+  isGrouped = false;
   /** The first column that is neither grouped nor aggregated. That is a fault only if the query turns out to group. */
   ungrouped: ColumnRef | undefined;
   /** The SQL of the columns in GROUP BY. */
@@ -63,7 +64,6 @@ export class Grouping {
       refuse(`${name} is an aggregate, which cannot stand in ${this.clause}. Filter groups with having.`);
     if (this.aggregating) refuse(`${name} is an aggregate, which cannot stand in another. Use a derived table.`);
     const seen = { own: false, outer: false };
-    this.aggregated = true;
     this.aggregating = seen;
     this.out.add(part);
     this.aggregating = undefined;

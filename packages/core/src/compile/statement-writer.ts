@@ -45,8 +45,7 @@ export class StatementWriter extends Writer implements QueryWriter {
   }
 
   get seesGroups(): boolean {
-    const grouping = this.frame?.grouping;
-    return !!grouping?.isPerGroup && (grouping.aggregated || grouping.clause === 'HAVING');
+    return !!this.frame?.grouping.isGrouped && this.frame.grouping.isPerGroup;
   }
 
   select(state: SelectState, listing: Listing): void {

@@ -93,6 +93,7 @@ export function writeSelect(out: StatementWriter, state: SelectState, listing: L
   }
   const merging = mergingOf(state, listing.list);
   const frame = openFrame(out, state.scope);
+  frame.grouping.isGrouped = merging.isGrouped;
   const from = new FromWriter(frame, state);
   const outputs = listing.list === undefined ? outputsOf(state) : [];
 

@@ -12,15 +12,12 @@ import { Literal } from '../../model/operands.js';
 import type { QueryWriter } from '../../model/query-writer.js';
 import { Subselect } from '../../model/subselect.js';
 import type { SqlPart } from '../../pieces/piece.js';
-import { Deferred, q, visit, Written } from '../../pieces/piece.js';
+import { Deferred, q, visit } from '../../pieces/piece.js';
 
 /** An aggregate is safe inside a function. */
 export function leftOfIn({ dialect }: Context, left: Expression, sql: SqlPart): SqlPart {
   if (dialect.inTestsResult || left instanceof Literal) return sql;
-  return new Deferred((out: QueryWriter) => {
-    const written = new Written(out.capture(sql));
-    out.add(out.seesGroups ? q`coalesce(${written})` : written);
-  }, sql);
+  return new Deferred((out: QueryWriter) => out.add(out.seesGroups ? q`coalesce(${sql})` : sql), sql);
 }
 
 function hasWindow(rows: SqlPart): boolean {
