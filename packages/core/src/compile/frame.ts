@@ -18,19 +18,19 @@ export interface Aliased {
 /** One SELECT, UPDATE or DELETE while it is written: its aliases, and the paths that its clauses have asked for. */
 export class Frame {
   readonly grouping: Grouping;
-  /** For each table, itself under the empty path, and then the ends of its paths, parents first. */
-  readonly tables = new Map<Source, Map<string, Aliased>>();
+  /** For each table, its alias and the ends of its paths, parents first. */
+  readonly tables = new Map<Source, { readonly alias: string; paths: Map<string, Aliased> | undefined }>();
   fold: Fold | undefined;
   /** In an upsert: the row that was to be inserted. */
   incoming: Source | undefined;
   /** Columns that a grouped primary key admits, where the engine wants them in GROUP BY too. */
-  readonly dependents = new Set<string>();
+  readonly dependents: string[] = [];
   /** Whether the engine sees that a table's columns depend on its grouped primary key. */
   knowsKeys: boolean;
   /** For a write: whether it follows a path, and which of its target's columns it has read. */
-  readonly seen = { path: false, columns: new Set<Column>() };
+  readonly seen = { path: false, columns: [] as Column[] };
   /** The ends of paths that FROM has reached, which later ON clauses can refer to. */
-  readonly joined = new Set<Aliased | undefined>();
+  readonly joined: (Aliased | undefined)[] = [];
   private readonly taken: string[] = [];
   /** Whether FROM is closed to more joins. */
   private closed = false;
@@ -53,7 +53,7 @@ export class Frame {
   }
 
   add(source: Source, alias = this.takeAlias(source.alias)): void {
-    this.tables.set(source, new Map([['', { source, alias }]]));
+    this.tables.set(source, { alias, paths: undefined });
   }
 
   /** From here on, paths are subqueries. */
@@ -66,7 +66,8 @@ export class Frame {
   }
 
   /** Writes one of its clauses. */
-  write(clause: Clause, part: SqlPart): Written {
+  write(clause: Clause, part: SqlPart): SqlPart {
+    if (typeof part === 'string') return part;
     this.grouping.clause = clause;
     return new Written(this.out.within(this, part));
   }
@@ -78,10 +79,13 @@ export class Frame {
   }
 
   aliasOf(source: Source): string {
-    const paths = this.tables.get(source.root) as Map<string, Aliased>;
+    const table = this.tables.get(source.root) ?? refuse(`${source.alias} is no table of this query.`);
+    if (!source.via) return table.alias;
+    table.paths ??= new Map();
+    const { paths } = table;
     let aliased = paths.get(source.path);
     if (!aliased) {
-      if (source.via) this.aliasOf(source.via.parent);
+      this.aliasOf(source.via.parent);
       aliased = { source, alias: this.takeAlias(source.alias) };
       paths.set(source.path, aliased);
     }
@@ -109,27 +113,26 @@ export class Frame {
     const { out, grouping } = this;
     const { column, place } = ref;
     const { source } = place;
-    if (this.closed && source.via && !this.joined.has(this.tables.get(source.root)?.get(source.path))) {
+    if (this.closed && source.via && !this.joined.includes(this.tables.get(source.root)?.paths?.get(source.path))) {
       this.seen.path = true;
       return this.lookUp(ref);
     }
-    if (source !== this.incoming) this.seen.columns.add(column);
+    if (this.closed && source !== this.incoming) this.seen.columns.push(column);
     const sql = this.columnSql(source, column);
     if (!grouping.isPerGroup) return sql;
     const { dialect } = out.context;
     const asKey = dialect.comparable({ sql, type: column.type });
     const inHaving = grouping.clause === 'HAVING' && !(ref instanceof NumberedRef);
-    if (grouping.columns.has(sql))
-      return inHaving ? keyInHaving(dialect, asKey, source.table, grouping.columns.size + this.dependents.size) : asKey;
+    const keys = grouping.columns;
+    if (keys?.has(sql))
+      return inHaving ? keyInHaving(dialect, asKey, source.table, keys.size + this.dependents.length) : asKey;
     const { primaryKey } = source.table;
-    const isAdmitted =
-      grouping.columns.size > 0 &&
-      primaryKey.length > 0 &&
-      primaryKey.every((key) => grouping.columns.has(this.columnSql(source, key)));
+    const isAdmitted = primaryKey.length > 0 && primaryKey.every((key) => keys?.has(this.columnSql(source, key)));
     if (!isAdmitted) grouping.noteUngrouped(ref);
     if (!isAdmitted || this.knowsKeys) return sql;
     if (inHaving && !dialect.groupsByKey) return dialect.groupedValue(asKey);
-    this.dependents.add(out.capture(asKey).join(''));
+    const dependent = out.capture(asKey).join('');
+    if (!this.dependents.includes(dependent)) this.dependents.push(dependent);
     return asKey;
   }
 }

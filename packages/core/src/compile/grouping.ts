@@ -14,9 +14,9 @@ export class Grouping {
   /** The first column that is neither grouped nor aggregated. That is a fault only if the query turns out to group. */
   ungrouped: ColumnRef | undefined;
   /** The SQL of the columns in GROUP BY. */
-  readonly columns = new Set<string>();
+  columns: Set<string> | undefined;
   /** The other keys, each with its text: an engine knows a key again only if it is spelled the same. */
-  readonly keys = new Map<Expression, Chunk[]>();
+  keys: Map<Expression, Chunk[]> | undefined;
   /** While an aggregate is written: whose columns it has taken. */
   aggregating: { own: boolean; outer: boolean } | undefined;
   private inWindow = false;
@@ -30,7 +30,7 @@ export class Grouping {
 
   /** Whether a column that is written now must have one value in each group. */
   get isPerGroup(): boolean {
-    return this.seesGroups && !this.aggregating;
+    return this.isGrouped && this.seesGroups && !this.aggregating;
   }
 
   noteUngrouped(ref: ColumnRef): void {
@@ -39,7 +39,7 @@ export class Grouping {
 
   /** Writes an expression if it is a key of GROUP BY. */
   writeKey(expression: Expression): boolean {
-    const chunks = this.isPerGroup && this.keys.get(expression);
+    const chunks = this.isPerGroup && this.keys?.get(expression);
     if (!chunks) return false;
     const { out } = this;
     out.add(out.context.dialect.groupedValue(new Written(chunks)));

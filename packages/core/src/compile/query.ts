@@ -9,7 +9,7 @@ import type { Listing } from '../model/subselect.js';
 import { selectSql } from '../model/subselect.js';
 import { Deferred, list, Piece, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
-import type { StatementWriter } from './statement-writer.js';
+import type { Cte, StatementWriter } from './statement-writer.js';
 import { rightOfIn } from './workarounds/in-subquery.js';
 import { firstRowOf, hasIdleLimit, losesSlice } from './workarounds/sliced-subquery.js';
 
@@ -41,13 +41,15 @@ export function compoundOf(state: SelectState): Compound | undefined {
 export function withCtes(query: SqlPart): SqlPart {
   return new Deferred((out: StatementWriter) => {
     if (out.ctes) return out.add(query);
-    out.ctes = new Map();
-    const body = new Written(out.capture(query));
-    const ctes = [...out.ctes.values()];
+    const ctes: Cte[] = [];
+    out.ctes = ctes;
+    const body = out.capture(query);
     out.ctes = undefined;
-    const definitions = list(ctes.map(({ definition = [] }) => new Written(definition)));
-    if (ctes.length > 0) out.add([ctes.some((cte) => cte.recursive) ? 'with recursive ' : 'with ', definitions, ' ']);
-    out.add(body);
+    if (ctes.length > 0) {
+      const definitions = list(ctes.map(({ definition = [] }) => new Written(definition)));
+      out.add([ctes.some((cte) => cte.recursive) ? 'with recursive ' : 'with ', definitions, ' ']);
+    }
+    out.chunks.push(body);
   }, query);
 }
 

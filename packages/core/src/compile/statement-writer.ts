@@ -14,12 +14,19 @@ import type { Frame } from './frame.js';
 import type { Grouping } from './grouping.js';
 import { writeSelect } from './write-select.js';
 
+export interface Cte {
+  readonly table: Table;
+  readonly name: string;
+  readonly recursive: boolean;
+  definition?: Chunk[];
+}
+
 /** The walk over one statement. */
 export class StatementWriter extends Writer implements QueryWriter {
   /** The innermost SELECT being written. */
   frame: Frame | undefined;
   /** The common table expressions of the outermost SELECT being written. */
-  ctes: Map<Table, { readonly name: string; definition?: Chunk[]; recursive?: boolean }> | undefined;
+  ctes: Cte[] | undefined;
   /** Whether the derived table being written is part of a subquery, at any depth. */
   inSubquery = false;
   readonly hooking: Table[] = [];
@@ -45,7 +52,7 @@ export class StatementWriter extends Writer implements QueryWriter {
   }
 
   get seesGroups(): boolean {
-    return !!this.frame?.grouping.isGrouped && this.frame.grouping.isPerGroup;
+    return !!this.frame?.grouping.isPerGroup;
   }
 
   select(state: SelectState, listing: Listing): void {

@@ -37,9 +37,11 @@ export class FromWriter {
     const { from } = state;
     this.folded = lastEmulated(state);
     this.keepsRight = from.some(({ kind }) => kind === 'right' || kind === 'full');
-    const sources = new Set(from.slice(0, this.folded + 1).map((join) => join.source));
-    if (sources.size > 0) frame.fold = { alias: frame.takeAlias('joined'), sources, columns: [] };
-    for (const { source } of from) frame.add(source, sources.has(source) ? '' : undefined);
+    if (this.folded >= 0) {
+      const sources = new Set(from.slice(0, this.folded + 1).map((join) => join.source));
+      frame.fold = { alias: frame.takeAlias('joined'), sources, columns: [] };
+    }
+    for (const { source } of from) frame.add(source, frame.fold?.sources.has(source) ? '' : undefined);
     if (this.keepsRight || frame.out.target) frame.knowsKeys = false;
   }
 
@@ -111,12 +113,12 @@ export class FromWriter {
 
   private paths(root: Source): SqlPart {
     const { frame, state } = this;
-    const reached = frame.tables.get(root);
-    if (!reached || reached.size === 1) return '';
+    const reached = frame.tables.get(root)?.paths;
+    if (!reached) return '';
     return Array.from(reached.values(), (aliased) => {
       const { source } = aliased;
       if (!source.via) return '';
-      frame.joined.add(aliased);
+      frame.joined.push(aliased);
       const on = link(state.scope, { source: source.via.parent, nullable: true }, source.via.relation, source);
       const filter = readFilter(frame.out, state.scope.context, source);
       return [keywords.left, this.table({ source }), ' on ', frame.write('ON', bare(and([on, filter])))];

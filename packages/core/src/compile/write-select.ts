@@ -9,7 +9,7 @@ import { rowsAlong } from '../model/link.js';
 import { mergingOf } from '../model/merging.js';
 import { Literal } from '../model/operands.js';
 import { limitClause, orderClause, sortedName } from '../model/order.js';
-import type { NameScope } from '../model/scope.js';
+import type { NameScope, Source } from '../model/scope.js';
 import { outputsOf, type SelectState } from '../model/state.js';
 import type { Listing } from '../model/subselect.js';
 import { selectSql } from '../model/subselect.js';
@@ -39,10 +39,12 @@ function groupKeys(frame: Frame, { groups, scope }: SelectState, outputs: readon
   return groups.map((key) => {
     grouping.clause = 'GROUP BY';
     if (key instanceof ColumnRef) {
+      grouping.columns ??= new Set();
       grouping.columns.add(frame.columnSql(key.place.source, key.column));
       return frame.write('GROUP BY', comparable(key));
     }
     const chunks = out.within(frame, comparable(key));
+    grouping.keys ??= new Map();
     grouping.keys.set(key, chunks);
     const at = outputs.findIndex(({ expression }) => expression === key);
     // An engine takes a bare constant for a place in the select list.
@@ -53,10 +55,10 @@ function groupKeys(frame: Frame, { groups, scope }: SelectState, outputs: readon
 function selectList(frame: Frame, state: SelectState, outputs: readonly OutputColumn[], { wrap }: Listing): SqlPart {
   const { dialect } = state.scope.context;
   const names = sqlNamesOf(dialect, outputs);
-  const unwritten = new Map(frame.grouping.keys);
+  const unwritten = frame.grouping.keys && new Map(frame.grouping.keys);
   const items = outputs.map(({ expression }, i) => {
-    const key = unwritten.get(expression);
-    unwritten.delete(expression);
+    const key = unwritten?.get(expression);
+    unwritten?.delete(expression);
     let sql: SqlPart = key ? new Written(key) : expression;
     if (state.distinct) sql = dialect.comparable({ sql, type: expression.type });
     if (wrap) sql = wrap({ sql, type: expression.type }, i);
@@ -66,6 +68,32 @@ function selectList(frame: Frame, state: SelectState, outputs: readonly OutputCo
       : [sql, ' as ', names[i] as string];
   });
   return list(items);
+}
+
+/** Queries that go on from a cached `select` share its outputs, and as a rule their text. */
+const plainLists = /* @__PURE__ */ new WeakMap<
+  object,
+  { source: Source; alias: string; wrap: unknown; text: string }
+>();
+
+/** The select list, if it is no more than columns of one table under their own names. */
+function plainList(frame: Frame, outputs: readonly OutputColumn[], { wrap }: Listing): string | undefined {
+  const known = plainLists.get(outputs);
+  if (known && known.wrap === wrap && frame.tables.get(known.source)?.alias === known.alias) return known.text;
+  const first = outputs[0]?.expression;
+  const source = first instanceof ColumnRef && first.place.source;
+  const alias = source && frame.tables.get(source)?.alias;
+  if (!alias) return undefined;
+  const names = sqlNamesOf(frame.out.context.dialect, outputs);
+  let text = '';
+  for (const [i, { expression }] of outputs.entries()) {
+    const isPlain = expression instanceof ColumnRef && expression.place.source === source && !expression.place.owner;
+    if (!isPlain || expression.column.sql !== names[i] || (wrap && wrap(expression, i) !== expression))
+      return undefined;
+    text += `${i > 0 ? ', ' : ''}${alias}.${names[i]}`;
+  }
+  plainLists.set(outputs, { source, alias, wrap, text });
+  return text;
 }
 
 function lockClause(frame: Frame, { lock, scope, from }: SelectState): SqlPart {
@@ -100,7 +128,9 @@ export function writeSelect(out: StatementWriter, state: SelectState, listing: L
   const keys = groupKeys(frame, state, outputs);
   const items = frame.write(
     'SELECT',
-    listing.list ?? selectList(frame, state, merging.isOneGroup ? asOneGroup(outputs) : outputs, listing),
+    listing.list ??
+      (merging.merges ? undefined : plainList(frame, outputs, listing)) ??
+      selectList(frame, state, merging.isOneGroup ? asOneGroup(outputs) : outputs, listing),
   );
   const where = frame.write('WHERE', filterClause('', state.where));
   const having = frame.write('HAVING', filterClause(' having ', state.having));

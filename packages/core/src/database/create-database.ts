@@ -21,7 +21,7 @@ import type { SchemaShape } from '../schema/shape.js';
 import { Codecs } from '../values/codecs.js';
 import { standardSchema, validate } from '../values/standard-schema.js';
 import { changeOf } from '../writes/change-builder.js';
-import { InsertBuilder, insertScope } from '../writes/inserting/insert-builder.js';
+import { insertInto } from '../writes/inserting/insert-builder.js';
 import { findOrInsert, merge } from '../writes/inserting/merge.js';
 import type { Command } from './command.js';
 import type { Database, DatabaseOptions } from './database.js';
@@ -86,7 +86,7 @@ export class Connected extends QueryStarter {
     return this;
   }
   insert(table: unknown) {
-    return new InsertBuilder(this.session, { scope: insertScope(this.session, table) });
+    return insertInto(this.session, table);
   }
   update(table: unknown) {
     return changeOf(this.session, 'update', table);

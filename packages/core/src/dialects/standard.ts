@@ -7,8 +7,11 @@ import type { Dialect, Functions, JsonPath, Writing } from './dialect.js';
 /** Lists longer than this are written as literals. */
 const MAX_BOUND_LIST = 1024;
 
+export const quoteWith = (mark: string) => (name: string) =>
+  mark + (name.includes(mark) ? name.replaceAll(mark, mark + mark) : name) + mark;
+
 export const standard = {
-  quote: (name) => `"${name.replaceAll('"', '""')}"`,
+  quote: /* @__PURE__ */ quoteWith('"'),
   numbered: false,
   maxValues: 65_535,
   holdsNul: true,
@@ -63,7 +66,9 @@ export function listOfValues(
 ): SqlPart {
   if (values.length > MAX_BOUND_LIST) return new Literals(values.map(literal).join());
   const length = values.length <= 4 ? values.length : 2 ** Math.ceil(Math.log2(values.length));
-  return list(Array.from({ length }, (_, i) => bind(new Value(values[Math.min(i, values.length - 1)]))));
+  const items = [bind(new Value(values[0]))];
+  for (let i = 1; i < length; i++) items.push(', ', bind(new Value(values[Math.min(i, values.length - 1)])));
+  return items;
 }
 
 /** A path in the `$."key"[0]` notation, as a bound value. */

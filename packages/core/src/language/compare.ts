@@ -108,13 +108,9 @@ function inValues(context: Context, left: Expression, values: unknown): Expressi
   }
   const type = left.type === UNKNOWN ? (typeOfValue(values[0]) ?? TEXT) : left.type;
   const encode = context.codecs.encoder(type, left.label);
-  return predicate(
-    context.dialect.inList(
-      { sql: left, type },
-      Array.from(values, (value) => encode(value)),
-    ),
-    left.nullable,
-  );
+  const encoded: unknown[] = [];
+  for (const value of values) encoded.push(encode(value));
+  return predicate(context.dialect.inList({ sql: left, type }, encoded), left.nullable);
 }
 
 function inSubquery(context: Context, lefts: readonly Expression[], query: Subquery): Expression {

@@ -4,7 +4,7 @@ import { refuse, shown } from '../errors/refuse.js';
 import type { Expression } from '../model/expression.js';
 import { and } from '../model/junction.js';
 import { asExpression, ofKind } from '../model/operands.js';
-import { isToMany, outputNamed, tryResolve } from '../model/resolve.js';
+import { columnAt, isToMany, outputNamed, tryResolve } from '../model/resolve.js';
 import { type NameScope, rootOf } from '../model/scope.js';
 import { isPlainObject } from '../values/json.js';
 import { term } from './aggregates.js';
@@ -26,12 +26,14 @@ export const resultOf = (scope: NameScope, given: unknown): unknown =>
 export function comparison(scope: NameScope, left: unknown, operator: unknown, right: unknown): Expression {
   const test = (subject: Expression) => compare(scope.context, subject, operator, right);
   const reach = typeof left === 'string' && !outputNamed(scope, left) && tryResolve(scope, left);
-  return typeof reach === 'object' && isToMany(reach) ? anyRow(scope, reach, test) : test(term(scope, left));
+  if (typeof reach !== 'object') return test(term(scope, left));
+  return isToMany(reach) ? anyRow(scope, reach, test) : test(columnAt(scope, reach));
 }
 
 /** A column whose name ends like an operator is that column. */
 function splitKey(scope: NameScope, key: string): [reference: string, operator: string] {
-  const operator = operators.find((word) => key.endsWith(` ${word}`));
+  const operator =
+    key.includes(' ') && operators.find((word) => key.endsWith(word) && key.at(-1 - word.length) === ' ');
   if (!operator || typeof tryResolve(scope, key) === 'object') return [key, '='];
   return [key.slice(0, -operator.length - 1), operator];
 }

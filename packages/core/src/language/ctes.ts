@@ -29,16 +29,15 @@ function reference(name: string, table: () => Table, body: () => SqlPart, recurs
     // Without WITH, it is a derived table at each use.
     if (!ctes || !context.features.has('cte')) return out.add(body());
     if (out.inSubquery && !recursive && !context.dialect.ctesInSubqueries) return out.add(body());
-    let cte = ctes.get(key);
+    let cte = ctes.find((each) => each.table === key);
     if (!cte) {
       let free = out.aliases.take(`${name}_cte`);
       while (context.catalog.hasSqlName(free)) free = out.aliases.take(free);
-      cte = { name: context.dialect.quote(free), recursive };
-      ctes.set(key, cte);
+      cte = { table: key, name: context.dialect.quote(free), recursive };
+      ctes.push(cte);
       cte.definition = out.within(undefined, q`${cte.name} as ${body()}`);
       // It goes after those that it reads.
-      ctes.delete(key);
-      ctes.set(key, cte);
+      ctes.push(...ctes.splice(ctes.indexOf(cte), 1));
     }
     out.add(cte.name);
   });

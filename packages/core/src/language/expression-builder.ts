@@ -17,7 +17,8 @@ import { scalars } from './scalars.js';
 import { quantify } from './to-many.js';
 import { WindowBuilder } from './windows.js';
 
-const conditions = (scope: NameScope, inputs: unknown[]) => inputs.flat().map((input) => condition(scope, input));
+const conditions = (scope: NameScope, inputs: unknown[]) =>
+  (inputs.some(Array.isArray) ? inputs.flat() : inputs).map((input) => condition(scope, input));
 
 const aggregating = (name: AggregateName) => (scope: NameScope, input?: unknown, options?: AggregateOptions) =>
   aggregate(scope, name, input, options);

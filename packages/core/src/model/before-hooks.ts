@@ -53,7 +53,7 @@ export function askHooks(
     const event = {
       action: isOwn ? action : 'select',
       table: table.name,
-      columns: [...table.columns.keys()],
+      columns: table.columnNames.slice(),
       values: undefined,
       where: (condition: unknown) => void filters.push(context.condition(scope, condition)),
       set: (given: unknown) => {

@@ -36,8 +36,11 @@ export interface StoredTable extends Table {
   readonly sql: string;
   /** Its own name in the database: with the prefix, and without the schema or quotes. */
   readonly sqlName: string;
+  /** The same, quoted. */
+  readonly ownSql: string;
   readonly columns: ReadonlyMap<string, StoredColumn>;
   readonly primaryKey: readonly StoredColumn[];
+  readonly columnNames: readonly string[];
   /** The columns that an insert must give. */
   readonly required: readonly StoredColumn[];
   readonly definition: TableDefinition;
@@ -92,8 +95,10 @@ export class Catalog {
     return {
       name,
       sqlName,
+      ownSql: quote(sqlName),
       sql: schema === undefined ? quote(sqlName) : `${quote(schema)}.${quote(sqlName)}`,
       columns,
+      columnNames: [...columns.keys()],
       primaryKey: (definition.primaryKey ?? []).map((column) => columnOf({ name, columns }, column)),
       required: [...columns.values()].filter(({ type }) => !type.optional && !type.computed),
       relations: new Map(definition.relations?.map((relation) => [relation.name, relation])),

@@ -81,8 +81,11 @@ function junction(
   unit: Expression,
   zero: Expression,
 ) {
-  const parts = all.filter((part): part is Expression => part !== undefined && part !== unit);
-  if (parts.includes(zero)) return zero;
+  const parts: Expression[] = [];
+  for (const part of all) {
+    if (part === zero) return zero;
+    if (part !== undefined && part !== unit) parts.push(part);
+  }
   return parts.length > 1 ? new Junction(word, parts) : (parts[0] ?? unit);
 }
 

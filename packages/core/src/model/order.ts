@@ -33,16 +33,15 @@ export function orderClause(
   terms: readonly SortKey[],
   nameOf?: (expression: Expression) => string | undefined,
 ): SqlPart {
-  if (terms.length === 0) return '';
-  const keys = terms.flatMap((term): SqlPart[] => {
+  const keys: SqlPart[] = [];
+  for (const term of terms) {
     const { expression, descending, nulls } = term;
-    if (expression instanceof Literal) return [];
+    if (expression instanceof Literal) continue;
     const key = [nameOf?.(expression) ?? dialect.comparable(expression), descending ? ' desc' : ''];
-    if (!movesNulls(dialect, term)) return [key];
-    return dialect.placesNulls
-      ? [[key, ` nulls ${nulls}`]]
-      : [q`${expression} is ${nulls === 'first' ? 'not ' : ''}null`, key];
-  });
+    if (!movesNulls(dialect, term)) keys.push(key);
+    else if (dialect.placesNulls) keys.push([key, ` nulls ${nulls}`]);
+    else keys.push(q`${expression} is ${nulls === 'first' ? 'not ' : ''}null`, key);
+  }
   return keys.length > 0 ? [' order by ', list(keys)] : '';
 }
 

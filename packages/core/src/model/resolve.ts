@@ -9,6 +9,8 @@ import { type NameScope, type Place, placeOf, rootOf, Source } from './scope.js'
 /** MySQL joins at most 61 tables. */
 const MAX_HOPS = 30;
 
+const NO_HOPS: readonly RelationDefinition[] = [];
+
 /** Where a path starts, and the relations that it follows. */
 export interface Route {
   readonly start: Place;
@@ -65,28 +67,25 @@ export function tryResolve(scope: NameScope, text: string): Reach | (() => never
     return () =>
       unknownName(`column or relation of ${table.name}`, rest, [...table.columns.keys(), ...relationsOf(table)]);
   }
+  let found: Reach | undefined;
+  let count = 0;
+  for (const { source, nullable } of scope.places.values()) {
+    const column = source.table.columns.get(text);
+    if (column && ++count === 1) found = { start: { source, nullable, owner: scope.owner }, hops: NO_HOPS, column };
+  }
+  return found && count === 1 ? found : () => refuseBare(scope, text);
+}
+
+function refuseBare(scope: NameScope, text: string): never {
   const places = [...scope.places.values()];
   const owners = places.filter(({ source }) => source.table.columns.has(text));
-  const [owner] = owners;
-  if (owner && owners.length === 1) {
-    return {
-      start: { source: owner.source, nullable: owner.nullable, owner: scope.owner },
-      hops: [],
-      column: owner.source.table.columns.get(text) as Column,
-    };
-  }
-  if (owner) {
-    return () =>
-      refuse(
-        `${shown(text)} is ambiguous. Write ${owners.map(({ source }) => `${source.alias}.${text}`).join(' or ')}.`,
-      );
-  }
-  return () =>
-    unknownName('column of this query', text, [
-      ...(scope.outputs ?? []).map(({ name }) => name),
-      ...places.flatMap(({ source }) => [...source.table.columns.keys(), `${source.alias}.`]),
-      ...relationsOf(rootOf(scope).source.table),
-    ]);
+  if (owners.length > 0)
+    refuse(`${shown(text)} is ambiguous. Write ${owners.map(({ source }) => `${source.alias}.${text}`).join(' or ')}.`);
+  return unknownName('column of this query', text, [
+    ...(scope.outputs ?? []).map(({ name }) => name),
+    ...places.flatMap(({ source }) => [...source.table.columns.keys(), `${source.alias}.`]),
+    ...relationsOf(rootOf(scope).source.table),
+  ]);
 }
 
 export function resolve(scope: NameScope, text: unknown): Reach {
@@ -126,6 +125,7 @@ export function outputNamed(scope: NameScope, name: unknown): Expression | undef
 
 /** A reference to one value per row. */
 export function columnAt(scope: NameScope, reach: Reach): ColumnRef {
+  if (reach.hops.length === 0) return new ColumnRef(reach.start, reach.column);
   const many = reach.hops.find((hop) => hop.many);
   if (many) refuse(`${shown(many.name)} leads to many rows. Use include, an aggregate such as count, or a filter.`);
   return new ColumnRef(follow(scope, reach.start, reach.hops), reach.column);

@@ -98,9 +98,15 @@ export function distinctlyNamed(outputs: readonly OutputColumn[]): readonly Outp
 
 export const isInclude = ({ expression }: OutputColumn): boolean => expression.type === NESTED;
 
+const defaultOutputs = /* @__PURE__ */ new WeakMap<Place, readonly OutputColumn[]>();
+
 /** With nothing selected, the result is every column of the `from` table, and then the includes. */
 export function outputsOf({ outputs, scope }: SelectState): readonly OutputColumn[] {
-  return outputs.every(isInclude) ? distinctlyNamed([...columnsAt(rootOf(scope)), ...outputs]) : outputs;
+  if (!outputs.every(isInclude)) return outputs;
+  const root = scope.places.get(scope.root) as Place;
+  const columns = defaultOutputs.get(root) ?? columnsAt(root);
+  defaultOutputs.set(root, columns);
+  return outputs.length === 0 ? columns : distinctlyNamed([...columns, ...outputs]);
 }
 
 export const isSliced = ({ limit, offset }: SelectState): boolean => limit !== undefined || offset !== undefined;

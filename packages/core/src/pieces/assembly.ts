@@ -38,7 +38,8 @@ export class Assembly {
   }
 
   private add(chunks: Chunk[]): void {
-    for (const chunk of chunks) {
+    for (let i = 0; i < chunks.length; i++) {
+      const chunk = chunks[i] as Chunk;
       if (typeof chunk === 'string') this.text += chunk;
       else if (Array.isArray(chunk)) this.add(chunk);
       else chunk.assemble(this);

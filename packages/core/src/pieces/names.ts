@@ -3,6 +3,8 @@
  * mysql2 drops the connection at a result column called `__proto__`.
  */
 const portable = /^(?=.{1,20}$|[ -~]{1,56}$)(?! |__)[^\p{C}\u{10000}-\u{10ffff}?:]+(?<! )$/u;
+/** Most names are such, and this is the faster test. */
+const plain = /^[a-z]\w{0,55}$/i;
 
 /**
  * Hands out aliases for the SQL. Rows are read by position, so a name that an engine would refuse, cut, or confuse
@@ -14,12 +16,15 @@ export class Aliases {
   constructor(private readonly fallback: string) {}
 
   take(wanted: string): string {
-    const base = portable.test(wanted) ? wanted : this.fallback;
+    const base = plain.test(wanted) || portable.test(wanted) ? wanted : this.fallback;
+    const key = base.toLowerCase();
+    let count = this.uses.get(key);
     let name = base;
-    let count = this.uses.get(base.toLowerCase()) ?? 1;
-    while (this.uses.has(name.toLowerCase())) name = `${base}_${++count}`;
-    this.reserve(name);
-    this.uses.set(base.toLowerCase(), count);
+    if (count !== undefined) {
+      while (this.uses.has(name.toLowerCase())) name = `${base}_${++count}`;
+      this.reserve(name);
+    }
+    this.uses.set(key, count ?? 1);
     return name;
   }
 

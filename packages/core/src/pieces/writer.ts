@@ -2,7 +2,7 @@ import { QueryBuildError } from '../errors/errors.js';
 import type { Chunk } from './assembly.js';
 import type { Late, Params, Variant } from './bound.js';
 import { Aliases } from './names.js';
-import type { Piece, SqlPart } from './piece.js';
+import type { SqlPart } from './piece.js';
 
 /** How deep expressions and subqueries may nest. Engines overflow their own stacks not far beyond. */
 const MAX_DEPTH = 400;
@@ -13,6 +13,8 @@ export function checkDepth(depth: number): void {
 
 /** A piece that is used twice is written twice, so a few steps can make a statement that no engine would take. */
 const MAX_PARTS = 4_000_000;
+
+const isList: (part: SqlPart) => part is readonly SqlPart[] = Array.isArray;
 
 export interface SqlOptions {
   /** Writes `:name` placeholders, and gives the values as an object. */
@@ -52,16 +54,26 @@ export class Writer {
   }
 
   add(part: SqlPart): void {
-    if (++this.parts > MAX_PARTS) {
-      throw new QueryBuildError('This statement is too large. Name what it repeats in a derived table, or split it.');
-    }
+    this.count(1);
     if (typeof part === 'string') this.chunks.push(part);
-    else if (Array.isArray(part)) for (let i = 0; i < part.length; i++) this.add(part[i]);
-    else {
+    else if (isList(part)) {
+      this.count(part.length);
+      for (let i = 0; i < part.length; i++) {
+        const each = part[i] as SqlPart;
+        if (typeof each !== 'string') this.add(each);
+        else if (each !== '') this.chunks.push(each);
+      }
+    } else {
       checkDepth(++this.depth);
-      (part as Piece).write(this);
+      part.write(this);
       this.depth--;
     }
+  }
+
+  private count(parts: number): void {
+    this.parts += parts;
+    if (this.parts > MAX_PARTS)
+      throw new QueryBuildError('This statement is too large. Name what it repeats in a derived table, or split it.');
   }
 
   /** Writes aside, for a clause that must be written before one that stands ahead of it. */

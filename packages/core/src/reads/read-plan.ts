@@ -76,8 +76,9 @@ export function planRead(
   const outputs = outputsOf(state);
   if (ending === 'value' && outputs.length !== 1)
     refuse(`value() needs exactly one selected column, and this query has ${outputs.length}.`);
-  const isReadable = outputs.every(({ expression }) => dialect.read(expression) === expression);
-  const select = (isReadable && compoundOf(state)?.parts) || selectSql(state, { wrap: dialect.read });
+  const compound = compoundOf(state);
+  const isReadable = compound && outputs.every(({ expression }) => dialect.read(expression) === expression);
+  const select = isReadable ? compound.parts : selectSql(state, { wrap: dialect.read });
   const plan = new ReadPlan(
     state,
     inputs,
@@ -88,6 +89,6 @@ export function planRead(
       return decoderOf(cells, ending === 'value' ? (row) => Object.values(row)[0] : state.map);
     },
   );
-  plan.exactIntegers = outputs.some(({ expression }) => needsExactIntegers(expression.type));
+  if (!inputs.toSql) plan.exactIntegers = outputs.some(({ expression }) => needsExactIntegers(expression.type));
   return plan;
 }

@@ -51,15 +51,24 @@ export function when<Builder>(
   return step(builder, value) ?? refuse('The callback of when must return the query. Builders are immutable.');
 }
 
-export function selectFrom(session: Session, tables: readonly unknown[]): SelectBuilder {
-  const { context, cache } = session;
-  let node = descend(cache.root, tables);
-  if (!node) {
-    const state = from({ context, action: 'select' }, tables);
-    node = cache.root.generation && tables.every(isKey) ? cache.add(cache.root, tables, state) : unshared(state);
-  }
-  return new SelectBuilder(session, node, NO_ARGS);
+const starts = { select: Symbol('select'), update: Symbol('update'), delete: Symbol('delete') };
+
+/** The node of a statement that has its tables and no more. */
+export function startNode(
+  { context, cache }: Session,
+  action: keyof typeof starts,
+  tables: readonly unknown[],
+): CacheNode {
+  const known = descend(cache.root.next?.get(starts[action]), tables);
+  if (known) return known;
+  const state = from({ context, action }, tables);
+  return cache.root.generation && tables.every(isKey)
+    ? cache.add(cache.root, [starts[action], ...tables], state)
+    : unshared(state);
 }
+
+export const selectFrom = (session: Session, tables: readonly unknown[]): SelectBuilder =>
+  new SelectBuilder(session, startNode(session, 'select', tables), NO_ARGS);
 
 export class SelectBuilder extends Query {
   constructor(

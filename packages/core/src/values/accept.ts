@@ -20,7 +20,7 @@ export type Input<Value, K> = K extends 'decimal'
         : Value;
 
 /** Gives what is wrong with a value, worded to follow the column's name, and never holding the value. */
-type Check = (value: unknown) => string | undefined;
+export type Check = (value: unknown) => string | undefined;
 
 const integerText = /^-?\d{1,20}$/;
 const decimalText = /^[+-]?(?=\.?\d)0*(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;

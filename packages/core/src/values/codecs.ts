@@ -1,5 +1,6 @@
 import { ValueError } from '../errors/errors.js';
 import type { ValueType } from '../schema/definition.js';
+import type { Check } from './accept.js';
 import { checkFor } from './accept.js';
 import { type Zone, zoneOf } from './datetime.js';
 import { type Decode, decoderFor } from './decode.js';
@@ -20,6 +21,7 @@ export interface EngineValues {
 export class Codecs {
   private readonly zone: Zone | undefined;
   private readonly decoders = new WeakMap<ValueType, Decode>();
+  private readonly comparers = new WeakMap<ValueType, readonly [Check, Encode | undefined]>();
   private readonly storers = new WeakMap<object, Encode>();
 
   constructor(
@@ -58,12 +60,19 @@ export class Codecs {
     return encode;
   }
 
-  /** Checks, then converts. `label` names the column in errors. */
-  encoder(type: ValueType, label: string, storing = false): Encode {
-    const check = checkFor(type, storing);
+  private stepsFor(type: ValueType, storing: boolean): readonly [Check, Encode | undefined] {
+    let steps = storing ? undefined : this.comparers.get(type);
+    if (steps) return steps;
     // A column takes a number by its shortest digits, which were checked. Only a comparison needs them as text.
     const goesAsItIs = storing && type.kind === 'decimal' && !type.mode;
-    const convert = goesAsItIs ? this.dialect.encoder?.(type, this) : this.converter(type);
+    steps = [checkFor(type, storing), goesAsItIs ? this.dialect.encoder?.(type, this) : this.converter(type)];
+    if (!storing) this.comparers.set(type, steps);
+    return steps;
+  }
+
+  /** Checks, then converts. `label` names the column in errors. */
+  encoder(type: ValueType, label: string, storing = false): Encode {
+    const [check, convert] = this.stepsFor(type, storing);
     const refusesNul = !this.dialect.holdsNul && type.kind !== 'json';
     return (value) => {
       const hasNul = refusesNul && typeof value === 'string' && value.includes('\0');

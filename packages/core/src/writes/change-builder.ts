@@ -4,7 +4,7 @@ import type { Plan } from '../compile/plan.js';
 import { oneOf, refuse, shown } from '../errors/refuse.js';
 import * as clauses from '../language/clauses.js';
 import { resultOf } from '../language/condition.js';
-import { from, join } from '../language/joins.js';
+import { join } from '../language/joins.js';
 import type { StoredColumn } from '../model/catalog.js';
 import { and, filters, settled } from '../model/junction.js';
 import { resolve, resolveRelation } from '../model/resolve.js';
@@ -13,12 +13,13 @@ import type { SelectState } from '../model/state.js';
 import { knownCount } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import type { SqlOptions } from '../pieces/writer.js';
+import { startNode } from '../reads/select-builder.js';
 import type { Session } from '../reads/session.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { admit, atOnce, formatted, isGuarded } from './admit.js';
 import { planChange, type RowChange, sendAll, withHooks } from './change-sql.js';
-import { definedIn, rowOf, uniqueKey, writable } from './columns.js';
+import { definedIn, givenNames, rowOf, uniqueKey, writable } from './columns.js';
 import { WriteBuilder } from './endings.js';
 import { canInline, hasLookup, inlined } from './parents.js';
 import { type Branch, branchAt, writeRelated } from './related.js';
@@ -27,16 +28,27 @@ import { changesOf } from './set-each.js';
 import { tableOf } from './target.js';
 
 interface ChangeSpec extends RowChange {
-  readonly everyRow?: boolean;
+  readonly everyRow: boolean;
   /** The chains of `including`. */
-  readonly chains?: readonly (readonly RelationDefinition[])[];
-  readonly each?: { readonly rows: readonly unknown[]; readonly key: readonly StoredColumn[] };
+  readonly chains: readonly (readonly RelationDefinition[])[];
+  readonly each: { readonly rows: readonly unknown[]; readonly key: readonly StoredColumn[] } | undefined;
 }
 
+const NO_BRANCHES: Branch['next'] = /* @__PURE__ */ new Map();
+
 export function changeOf(session: Session, action: 'update' | 'delete', table: unknown): ChangeBuilder {
-  const state = from({ context: session.context, action }, [table]);
-  writable(rootOf(state.scope).source.table);
-  return new ChangeBuilder(session, { state, values: action === 'update' ? {} : undefined });
+  const state = startNode(session, action, [table]).state as SelectState;
+  writable(state.from[0].source.table);
+  // Every field is there from the start: a spread that adds one is many times slower.
+  const values = action === 'update' ? {} : undefined;
+  return new ChangeBuilder(session, {
+    state,
+    values,
+    returning: undefined,
+    everyRow: false,
+    chains: [],
+    each: undefined,
+  });
 }
 
 export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
@@ -45,7 +57,7 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
   }
 
   protected get isOneRow(): boolean {
-    return knownCount(this.spec.state.limit) === 1 && !this.spec.chains;
+    return knownCount(this.spec.state.limit) === 1 && this.spec.chains.length === 0;
   }
 
   private step(state: SelectState) {
@@ -82,7 +94,9 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
   set(given: unknown) {
     this.only('update', 'set');
     const more = definedIn(rowOf(tableOf(this.scope), resultOf(this.scope, given)));
-    return this.with({ values: { ...this.spec.values, ...more } });
+    return this.with({
+      values: givenNames(this.spec.values ?? {}).length > 0 ? { ...this.spec.values, ...more } : more,
+    });
   }
   setEach(rows: unknown, options?: { key?: unknown }) {
     this.only('update', 'setEach');
@@ -100,12 +114,12 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
         ? hops
         : refuse(`${shown(path)} must start at the table that is deleted from.`);
     });
-    return this.with({ chains: [...(this.spec.chains ?? []), ...chains] });
+    return this.with({ chains: [...this.spec.chains, ...chains] });
   }
 
   /** The target's own values, and what is done to related tables. */
   private treeFor(params: Params | undefined): Branch {
-    const { state, values, everyRow, chains = [], each } = this.spec;
+    const { state, values, everyRow, chains, each } = this.spec;
     const { scope } = state;
     const table = tableOf(scope);
     // `not in` lets every row pass when the list of its param is empty.
@@ -115,6 +129,9 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
         `This ${scope.action} has no filter, or one that every row passes. Add where, or call everyRow() to mean all of ${table.name}.`,
       );
     }
+    const names = values ? Object.keys(values) : [];
+    if (chains.length === 0 && !names.some((name) => name.includes('.')))
+      return { values: names.length > 0 ? values : undefined, next: NO_BRANCHES };
     const tree: Branch = { next: new Map() };
     for (const hops of chains) branchAt(tree, hops);
     // On a guarded table, a path is a key like any other, which the formatter drops.

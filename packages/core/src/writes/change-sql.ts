@@ -74,11 +74,11 @@ function direct(
   const assigned: Column[] = [];
   let seesNewValue = false;
   const sets = assignments?.map(([column, value]) => {
-    frame.seen.columns.clear();
+    frame.seen.columns.length = 0;
     const sql = frame.write('SET', cellSql(scope.context, column, value));
-    seesNewValue ||= assignsInOrder && assigned.some((each) => frame.seen.columns.has(each));
+    seesNewValue ||= assignsInOrder && assigned.some((each) => frame.seen.columns.includes(each));
     assigned.push(column);
-    return q`${column.sql} = ${sql}`;
+    return [column.sql, ' = ', sql];
   });
   const rest = frame.write('WHERE', [filterClause(' where ', state.where), limited ? orderClause(dialect, order) : '']);
   // A join is faster than a subquery for each row, or than a copy of the table.
@@ -95,7 +95,7 @@ function picked(out: StatementWriter, { state, returning }: RowChange, assignmen
   const { joinsTarget, rowId } = dialect.writing;
   const table = tableOf(scope);
   const root = rootOf(scope);
-  const target = dialect.quote(table.sqlName);
+  const target = table.ownSql;
   out.aliases.reserve(table.sqlName);
   const alias = dialect.quote(out.aliases.take('sqlgen_picked'));
 
@@ -142,16 +142,20 @@ function picked(out: StatementWriter, { state, returning }: RowChange, assignmen
   return q`${head}delete from ${table.sql} where ${isPicked}${tail}`;
 }
 
+/** Expressions go first, since they must see the old row. */
+function assignmentsOf(table: StoredTable, values: PlainRow): Assignment[] {
+  const [expressions, constants]: [Assignment[], Assignment[]] = [[], []];
+  for (const name of Object.keys(values)) {
+    const value = values[name];
+    if (value !== undefined) (isConstant(value) ? constants : expressions).push([writableColumn(table, name), value]);
+  }
+  return expressions.length > 0 ? [...expressions, ...constants] : constants;
+}
+
 export function planChange(change: RowChange, params: Params | undefined, toSql?: SqlOptions): Plan {
   const { context, action } = change.state.scope;
   const table = tableOf(change.state.scope);
-  const assignments =
-    change.values &&
-    Object.entries(change.values)
-      .filter(([, value]) => value !== undefined)
-      .map(([name, value]): Assignment => [writableColumn(table, name), value])
-      // Expressions go first, since they must see the old row.
-      .sort(([, a], [, b]) => +isConstant(a) - +isConstant(b));
+  const assignments = change.values && assignmentsOf(table, change.values);
   if (assignments?.length === 0) {
     const kept = context.hooks.on('guard', table.name, 'update').length > 0 ? ', and that its guard keeps' : '';
     refuse(`This update of ${table.name} sets no column. Give set at least one value that is not undefined${kept}.`);

@@ -44,8 +44,10 @@ export const bytesOf = (value: unknown): number =>
 
 export const givenNames = (row: PlainRow): string[] => Object.keys(row).filter((name) => row[name] !== undefined);
 
-export const definedIn = (row: PlainRow): PlainRow =>
-  Object.fromEntries(Object.entries(row).filter(([, value]) => value !== undefined));
+export function definedIn(row: PlainRow): PlainRow {
+  if (!Object.values(row).includes(undefined)) return { ...row };
+  return Object.fromEntries(Object.entries(row).filter(([, value]) => value !== undefined));
+}
 
 export function checkRequired(table: StoredTable, isGiven: (column: StoredColumn) => boolean): void {
   const missing = table.required.filter((column) => !isGiven(column));

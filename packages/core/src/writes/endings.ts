@@ -38,7 +38,7 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
 
   protected with(more: Partial<Spec>): this {
     const Builder = this.constructor as new (session: Session, spec: Spec) => this;
-    return new Builder(this.session, Object.assign({}, this.spec, more));
+    return new Builder(this.session, { ...this.spec, ...more });
   }
 
   protected keptPlan(params: Params | undefined): Plan {

@@ -12,7 +12,7 @@ import { type NameScope, rootOf } from '../model/scope.js';
 import { columnsAt, distinctlyNamed, outputOf } from '../model/state.js';
 import { list, type SqlPart } from '../pieces/piece.js';
 
-export const tableOf = (scope: NameScope): StoredTable => rootOf(scope).source.table as StoredTable;
+export const tableOf = (scope: NameScope): StoredTable => scope.places.get(scope.root)?.source.table as StoredTable;
 
 /** The target goes by its own name, since MariaDB's DELETE takes no alias. Nothing is joined to it. */
 export function openTarget(out: StatementWriter, scope: NameScope): Frame {
@@ -20,7 +20,7 @@ export function openTarget(out: StatementWriter, scope: NameScope): Frame {
   const table = tableOf(scope);
   const frame = openFrame(out, scope);
   out.aliases.reserve(table.sqlName);
-  frame.add(rootOf(scope).source, dialect.quote(table.sqlName));
+  frame.add(rootOf(scope).source, table.ownSql);
   frame.close();
   if (!dialect.writing.readsTarget) out.target = { table, read: false };
   return frame;

@@ -1,6 +1,6 @@
 import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { Dialect, Typed } from '../dialect.js';
-import { standard } from '../standard.js';
+import { quoteWith, standard } from '../standard.js';
 import { bind, bindOnMysql, inList, timeInList } from './binding.js';
 import { functions } from './functions.js';
 import { nestingOf } from './nesting.js';
@@ -19,7 +19,7 @@ function widest({ sql, type }: Typed): SqlPart {
 const family = (name: 'mysql' | 'mariadb'): Dialect => ({
   ...standard,
   name,
-  quote: (identifier) => `\`${identifier.replaceAll('`', '``')}\``,
+  quote: quoteWith('`'),
   instant: 'timestamp',
   // Once a placeholder has been given a number, MySQL 8 makes a double of every later string for it, too.
   encoder: ({ kind, mode }) => (name === 'mysql' && kind === 'decimal' && !mode ? String : undefined),

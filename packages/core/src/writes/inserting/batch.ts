@@ -60,8 +60,8 @@ export class Batch {
   private fieldOf(name: string): BatchColumn {
     let field = this.byName.get(name);
     if (!field) {
-      const { codecs, dialect } = this.context;
       const column = writableColumn(this.table, name);
+      const { codecs, dialect } = this.context;
       const isPlain = dialect.bind(column.type, ANY_VALUE, 'stored') === ANY_VALUE;
       field = { name, column, at: this.fields.length, encode: codecs.storer(column), isPlain };
       this.isPlain &&= this.rows.length === 0;
@@ -126,7 +126,9 @@ export class Batch {
     const { defaultOf } = context.dialect.writing;
     // Unlike DEFAULT VALUES, naming some column works on every engine, for many rows, and ahead of ON CONFLICT.
     const fields = this.fields.length > 0 ? this.fields : [{ at: 0, column: anyColumn(this.table) }];
-    const head = q` (${list(fields.map(({ column }) => column.sql))}) `;
+    let names = '';
+    for (const { column } of fields) names += names ? `, ${column.sql}` : column.sql;
+    const head = ` (${names}) `;
     if (this.isPlain && fields === this.fields && !onlyIf) return [head, 'values ', new PlainRows(rows)];
     const lists = rows.map((cells) =>
       list(

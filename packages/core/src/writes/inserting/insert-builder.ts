@@ -27,14 +27,22 @@ import { type Conflict, type Reaction, upsertOf } from './upsert.js';
 
 interface InsertSpec extends WriteSpec {
   readonly scope: NameScope;
-  readonly rows?: Rows | Query;
-  readonly conflict?: Conflict;
+  readonly rows: Rows | Query | undefined;
+  readonly conflict: Conflict | undefined;
 }
 
 export function insertScope({ context }: Session, name: unknown): NameScope {
   const table = writable(context.catalog.table(name as string));
   return scopeOf({ context, action: 'insert' }, new Source(table, lastSegment(table.name)));
 }
+
+export const insertInto = (session: Session, table: unknown): InsertBuilder =>
+  new InsertBuilder(session, {
+    scope: insertScope(session, table),
+    rows: undefined,
+    conflict: undefined,
+    returning: undefined,
+  });
 
 export class InsertBuilder extends WriteBuilder<InsertSpec> {
   protected get scope(): NameScope {

@@ -74,7 +74,7 @@ export class Splitter {
     const batch = new Batch(inserter.scope.context, inserter.table);
     batch.add(row);
     this.maxRows = inserter.goesRowByRow(reaction) ? 1 : inserter.emulatesReplace ? MAX_REPLACED : Infinity;
-    this.keys = new Set();
+    this.keys = this.exclusive.length > 0 ? new Set() : undefined;
     this.open = { batch, reaction, rows: [] };
     return this.open;
   }

@@ -95,7 +95,7 @@ export function conflictClause(
   const assignments = Object.entries(values).flatMap(([name, given]): Assignment[] => {
     if (given === undefined) return [];
     const column = writableColumn(table, name);
-    frame.seen.columns.clear();
+    frame.seen.columns.length = 0;
     return [{ column, value: frame.write('SET', cellSql(context, column, given)), reads: new Set(frame.seen.columns) }];
   });
   // With nothing to change, a column is set to itself, so that the row still counts and is returned.
