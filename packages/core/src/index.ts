@@ -43,7 +43,14 @@ export type {
   WriteObjectOptions,
 } from './objects/object-types.js';
 export { defineSchema, type SchemaDescriptor } from './schema/define-schema.js';
-export type { ColumnDefinition, DialectName, RelationDefinition, TableDefinition } from './schema/definition.js';
+export type {
+  ColumnDefinition,
+  DialectName,
+  IndexDefinition,
+  IndexPart,
+  RelationDefinition,
+  TableDefinition,
+} from './schema/definition.js';
 export type { DynamicSchema, DynamicTable, SchemaShape, TableShape, ToMany, ToOne } from './schema/shape.js';
 export type { AnyTable } from './typing/any-table.js';
 export type { Delete, Update } from './typing/change.js';

@@ -8,4 +8,5 @@ export { sqlite } from './dialects/sqlite/dialect.js';
 export * from './execution/executor.js';
 export * from './index.js';
 export { QueryCache } from './reads/query-cache.js';
+export { withCollation } from './schema/collation.js';
 export * from './schema/definition.js';

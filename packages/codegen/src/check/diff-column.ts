@@ -74,6 +74,10 @@ export function diffColumn(old: SnapshotColumn, now: SnapshotColumn, inView: boo
   const add = (when: boolean | undefined, breaking: boolean, words: string) => when && findings.push([breaking, words]);
   const writable = !inView && !now.computed;
   add(old.sqlName !== now.sqlName, true, `is now ${now.sqlName ?? now.name} in the database`);
+  const keptType = old.sqlType === now.sqlType;
+  const isRecollated = old.collation !== now.collation && (keptType || !!(old.collation && now.collation));
+  add(isRecollated, true, `now has ${now.collation ? `the collation ${now.collation}` : 'the default collation'}`);
+  add(old.srid !== now.srid, true, now.srid === undefined ? 'no longer has an SRID' : `now has the SRID ${now.srid}`);
   add(!old.nullable && now.nullable, true, 'is now nullable');
   add(old.nullable && !now.nullable, writable, `is no longer nullable${writable ? ', so null cannot be written' : ''}`);
   add(old.nullable && now.nullable && old.zeroDate !== now.zeroDate, true, 'changed between NULL and a zero date');

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual as same } from 'node:util';
-import type { RelationDefinition } from '@sqlgen/core';
+import { type IndexDefinition, type RelationDefinition, withCollation } from '@sqlgen/core';
+import { asRevision, revisionOf } from '../snapshot/revisions.js';
 import type { Snapshot, SnapshotTable } from '../snapshot/snapshot.js';
 import type { Change, Finding } from './change.js';
 import { diffColumn, isRequired } from './diff-column.js';
@@ -29,7 +30,8 @@ function changeOf(
 }
 
 function diffColumns(old: SnapshotTable, now: SnapshotTable): Change[] {
-  const { removed, added, kept } = pairUp(old.columns, now.columns);
+  const [before, after] = [old, now].map((table) => table.columns.map((column) => withCollation(table, column)));
+  const { removed, added, kept } = pairUp(before, after);
   const change = (action: Change['action'], name: string, finding: Finding) =>
     changeOf('column', action, finding, now.name, name);
   return [
@@ -60,6 +62,31 @@ function diffKeys(old: SnapshotTable, now: SnapshotTable): Change[] {
   ];
 }
 
+/** An index that came or went with a key or a foreign key is not reported a second time. */
+function diffIndexes(old: SnapshotTable, now: SnapshotTable, takesHints: boolean): Change[] {
+  const { removed, added, kept } = pairUp(old.indexes, now.indexes);
+  const keysOf = (
+    { primaryKey, uniqueKeys = [], fullTextKeys = [], relations = [] }: SnapshotTable,
+    unique?: boolean,
+  ) =>
+    unique ? [primaryKey, ...uniqueKeys] : [...fullTextKeys, ...relations.map((each) => each.toParent && each.columns)];
+  const backsKey = (table: SnapshotTable, { columns, unique }: IndexDefinition) =>
+    keysOf(table, unique).some((key) => same(key, columns));
+  const isNews = (index: IndexDefinition) => backsKey(old, index) === backsKey(now, index);
+  // A hint can name any index, and an upsert a unique one.
+  const mayBeNamed = (index: IndexDefinition) => takesHints || !!index.unique;
+  const change = (action: Change['action'], finding: Finding) => changeOf('key', action, finding, now.name);
+  return [
+    ...removed.filter(isNews).map((index) => change('removed', [mayBeNamed(index), `lost the index ${index.name}`])),
+    ...added.filter(isNews).map(({ name }) => change('added', [false, `gained the index ${name}`])),
+    ...kept
+      .filter(([a, b]) => !same(a, b))
+      .map(([a, b]) =>
+        change('changed', [!!(a.unique || b.invisible), `has another definition of the index ${a.name}`]),
+      ),
+  ];
+}
+
 const route = ({ many, table, columns, targetColumns }: RelationDefinition) =>
   `to ${many ? 'many' : 'one'} ${table}, by ${columns.join(', ')} = ${targetColumns.join(', ')}`;
 
@@ -68,6 +95,8 @@ function diffRelation(old: RelationDefinition, now: RelationDefinition): Finding
   const findings: Finding[] = [];
   if (old.nullable !== now.nullable)
     findings.push(now.nullable ? [true, 'is now nullable'] : [false, 'is no longer nullable']);
+  if (old.enforced !== now.enforced)
+    findings.push(now.enforced ? [false, 'is now always enforced'] : [true, 'is no longer always enforced']);
   if (!same(old.where, now.where)) findings.push([true, 'has another condition']);
   return findings;
 }
@@ -96,7 +125,7 @@ function diffRelations(old: SnapshotTable, now: SnapshotTable): Change[] {
 
 const subjectOf = (table: SnapshotTable) => (table.view ? 'view' : 'table');
 
-function diffTable(old: SnapshotTable, now: SnapshotTable): Change[] {
+function diffTable(old: SnapshotTable, now: SnapshotTable, takesHints: boolean): Change[] {
   if (same(old, now)) return [];
   const findings: Finding[] = [];
   const location = ({ sqlName, schema, unprefixed }: SnapshotTable) => [sqlName, schema, unprefixed];
@@ -107,11 +136,13 @@ function diffTable(old: SnapshotTable, now: SnapshotTable): Change[] {
   if (!same(location(old), location(now))) findings.push([true, 'has another name in the database']);
   if (order.some((place, at) => place < (order[at - 1] ?? 0)))
     findings.push([false, 'has its columns in another order']);
+  if (old.engine !== now.engine) findings.push([false, `now has the storage engine ${now.engine ?? 'InnoDB'}`]);
   if (old.comment !== now.comment) findings.push([false, 'has another comment']);
   return [
     ...findings.map((finding) => changeOf(subjectOf(old), 'changed', finding, now.name)),
     ...diffColumns(old, now),
     ...diffKeys(old, now),
+    ...diffIndexes(old, now, takesHints),
     ...diffRelations(old, now),
   ];
 }
@@ -128,13 +159,15 @@ function diffDatabase(old: Snapshot, now: Snapshot): Finding[] {
   return findings;
 }
 
-/** Every difference between two snapshots, each marked breaking or safe. */
-export function diffSnapshots(old: Snapshot, now: Snapshot): Change[] {
+/** Every difference in what both snapshots could record, each marked breaking or safe. */
+export function diffSnapshots(saved: Snapshot, read: Snapshot): Change[] {
+  const revision = Math.min(revisionOf(saved), revisionOf(read));
+  const [old, now] = [asRevision(saved, revision), asRevision(read, revision)];
   const { removed, added, kept } = pairUp(old.tables, now.tables);
   return [
     ...diffDatabase(old, now).map((finding) => changeOf('database', 'changed', finding)),
     ...removed.map((table) => changeOf(subjectOf(table), 'removed', [true, 'was removed'], table.name)),
     ...added.map((table) => changeOf(subjectOf(table), 'added', [false, 'was added'], table.name)),
-    ...kept.flatMap(([a, b]) => diffTable(a, b)),
+    ...kept.flatMap(([a, b]) => diffTable(a, b, now.dialect !== 'postgres')),
   ];
 }

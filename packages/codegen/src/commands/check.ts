@@ -10,6 +10,7 @@ import { type Options, resolveSettings } from '../config/settings.js';
 import { validateSchemaOptions } from '../config/validate.js';
 import { emitSchema } from '../emit/emit-schema.js';
 import { buildSnapshot } from '../snapshot/build-snapshot.js';
+import { asRevision, revisionOf } from '../snapshot/revisions.js';
 import { printSnapshot } from '../snapshot/snapshot-file.js';
 import { codePath, isCodeOf, readSavedCode, readSavedSnapshot, snapshotPath } from './output.js';
 import { readSource } from './read-source.js';
@@ -47,7 +48,8 @@ export async function check(options: Options = {}): Promise<CheckResult> {
 
   validateSchemaOptions(saved.options ?? {}, shownPath(snapshotPath(out)));
   const settings = { ...given, schema: { ...saved.options, ...given.schema } };
-  const { snapshot, warnings } = buildSnapshot(await readSource(settings, saved.dialect), settings.schema);
+  const { snapshot: latest, warnings } = buildSnapshot(await readSource(settings, saved.dialect), settings.schema);
+  const snapshot = asRevision(latest, revisionOf(saved));
   // A formatter may have sorted the keys of schema.json. Then only schema.ts knows the order of the columns.
   const [old, now] = [printSnapshot(saved), printSnapshot(snapshot)];
   const isResorted = old !== now && isDeepStrictEqual(JSON.parse(old), JSON.parse(now));
@@ -58,7 +60,7 @@ export async function check(options: Options = {}): Promise<CheckResult> {
   if (project && code !== 'missing') {
     settings.progress(`Type-checking ${shownPath(project)}`);
     const isSame = changes.length === 0 && code === 'current';
-    brokenQueries = isSame ? [] : findBrokenQueries(project, codePath(out), await emitSchema(snapshot));
+    brokenQueries = isSame ? [] : findBrokenQueries(project, codePath(out), await emitSchema(latest));
   }
   const fails =
     changes.some(({ breaking }) => breaking || failOn === 'any') || code !== 'current' || !!brokenQueries?.length;

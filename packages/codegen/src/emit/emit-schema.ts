@@ -31,8 +31,9 @@ function relationType({ table, many, nullable, toParent, columns }: RelationDefi
 }
 
 function tableProperties(table: SnapshotTable, namesOf: NamesOf): Property[] {
-  const { columns, view, primaryKey = [], uniqueKeys = [], fullTextKeys, relations = [] } = table;
-  const names = (kept: typeof columns) => union(kept.map(({ name }) => quoted(name)));
+  const { columns, view, primaryKey = [], uniqueKeys = [], fullTextKeys, indexes = [], relations = [] } = table;
+  const names = (kept: readonly { name: string }[]) => union(kept.map(({ name }) => quoted(name)));
+  const unlessNone = (name: string, kept: typeof indexes) => (kept.length > 0 ? [{ name, type: names(kept) }] : []);
   return [
     { name: 'row', type: namesOf(table.name).row },
     { name: 'kinds', type: objectType(columns.map(({ name, kind }) => [name, quoted(kind)])) },
@@ -41,6 +42,14 @@ function tableProperties(table: SnapshotTable, namesOf: NamesOf): Property[] {
     { name: 'primaryKey', type: tuple(primaryKey) },
     { name: 'uniqueKeys', type: union([primaryKey, ...uniqueKeys].filter((key) => key.length > 0).map(tuple)) },
     ...(fullTextKeys ? [{ name: 'fullTextKeys', type: union(fullTextKeys.map(tuple)) }] : []),
+    ...unlessNone(
+      'indexes',
+      indexes.filter((index) => !index.invisible),
+    ),
+    ...unlessNone(
+      'uniqueIndexes',
+      indexes.filter((index) => index.unique),
+    ),
     { name: 'relations', type: objectType(relations.map((each) => [each.name, relationType(each, namesOf)])) },
   ];
 }

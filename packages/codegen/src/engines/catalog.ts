@@ -1,6 +1,6 @@
 /** What an engine's catalog says, in the database's own names and before any option is applied. */
 
-import type { DialectName, Kind, ValueType } from '@sqlgen/core';
+import type { DialectName, IndexDefinition, Kind, ValueType } from '@sqlgen/core';
 
 export interface CatalogColumn {
   readonly name: string;
@@ -28,6 +28,8 @@ export interface CatalogKey {
   readonly targetColumns: string[];
   /** Whether a row may hold a key whose target cannot be found. */
   readonly mayDangle?: boolean;
+  /** Whether the engine vouches that every key has its target, at every moment. */
+  readonly enforced?: boolean;
 }
 
 export interface CatalogTable {
@@ -38,11 +40,14 @@ export interface CatalogTable {
   readonly name: string;
   readonly view: boolean;
   readonly comment?: string | undefined;
+  /** The storage engine, unless it is InnoDB. */
+  readonly engine?: string | undefined;
   /** Empty for a view that the engine cannot open. */
   readonly columns: CatalogColumn[];
   primaryKey: string[];
   readonly uniqueKeys: string[][];
   readonly fullTextKeys: string[][];
+  readonly indexes: IndexDefinition[];
   readonly foreignKeys: CatalogKey[];
 }
 
@@ -75,9 +80,9 @@ export interface Engine {
 }
 
 export function emptyTable(
-  head: Pick<CatalogTable, 'schema' | 'listedIn' | 'name' | 'view' | 'comment'>,
+  head: Pick<CatalogTable, 'schema' | 'listedIn' | 'name' | 'view' | 'comment' | 'engine'>,
 ): CatalogTable {
-  return { ...head, columns: [], primaryKey: [], uniqueKeys: [], fullTextKeys: [], foreignKeys: [] };
+  return { ...head, columns: [], primaryKey: [], uniqueKeys: [], fullTextKeys: [], indexes: [], foreignKeys: [] };
 }
 
 export const unknownType = (sqlType: string): string =>

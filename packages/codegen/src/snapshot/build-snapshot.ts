@@ -1,4 +1,4 @@
-import { FORMAT, featuresOf, SqlgenError, type ValueType } from '@sqlgen/core';
+import { type DialectName, FORMAT, featuresOf, SqlgenError, type ValueType } from '@sqlgen/core';
 import { engines } from '../catalog/read-catalog.js';
 import type { SchemaOptions } from '../config/config.js';
 import type { Catalog } from '../engines/catalog.js';
@@ -8,6 +8,7 @@ import { type DraftColumn, type DraftTable, listed } from './draft.js';
 import { draftTables } from './names.js';
 import { applyOverrides, spreadBrands } from './overrides.js';
 import { deriveRelations } from './relations.js';
+import { REVISION } from './revisions.js';
 import { byText, compact, type Snapshot, type SnapshotColumn, type SnapshotTable, storedOptions } from './snapshot.js';
 
 export interface Built {
@@ -28,11 +29,20 @@ function finishElement(element: ValueType): ValueType {
   return compact({ kind, mode, native, nativeSchema, labels, length, bits, precision, scale });
 }
 
-function finishColumn(column: DraftColumn): SnapshotColumn {
-  return compact({ ...column, element: column.element && finishElement(column.element), doubt: undefined });
+function finishColumn(column: DraftColumn, usualCollation: string | undefined): SnapshotColumn {
+  const collation = column.collation === usualCollation ? undefined : column.collation;
+  return compact({ ...column, element: column.element && finishElement(column.element), collation, doubt: undefined });
 }
 
-function finishTable(table: DraftTable, prefix: string | undefined): SnapshotTable {
+/** The collation that most of the columns have, which the files then say once. */
+function usualCollation(columns: readonly DraftColumn[]): string | undefined {
+  const counts = new Map<string, number>();
+  for (const { collation } of columns) if (collation) counts.set(collation, (counts.get(collation) ?? 0) + 1);
+  return [...counts].sort(([a, many], [b, more]) => more - many || byText(a, b))[0]?.[0];
+}
+
+function finishTable(table: DraftTable, prefix: string | undefined, dialect: DialectName): SnapshotTable {
+  const collation = dialect === 'mysql' || dialect === 'mariadb' ? usualCollation(table.columns) : undefined;
   const { name, sqlName, source } = table;
   const unlessEmpty = <T>(items: T[]) => (items.length > 0 ? items : undefined);
   const relations = [...table.relations.values()].sort((a, b) => byText(a.name, b.name));
@@ -42,11 +52,14 @@ function finishTable(table: DraftTable, prefix: string | undefined): SnapshotTab
     schema: source.schema,
     unprefixed: !!prefix && sqlName === source.name,
     view: source.view,
+    engine: source.engine,
+    collation,
     comment: source.comment,
-    columns: inKeyOrder(table.columns).map(finishColumn),
+    columns: inKeyOrder(table.columns).map((column) => finishColumn(column, collation)),
     primaryKey: unlessEmpty(table.primaryKey),
     uniqueKeys: unlessEmpty(table.uniqueKeys),
     fullTextKeys: unlessEmpty(table.fullTextKeys),
+    indexes: unlessEmpty(inKeyOrder(table.indexes).map(compact)),
     relations: unlessEmpty(inKeyOrder(relations).map(compact)),
   });
 }
@@ -97,9 +110,10 @@ export function buildSnapshot(catalog: Catalog, options: SchemaOptions): Built {
   const snapshot: Snapshot = compact({
     format: FORMAT,
     dialect,
+    revision: REVISION,
     features: featuresOf(dialect, version),
     options: given.length > 0 ? Object.fromEntries(given.map((key) => [key, options[key]])) : undefined,
-    tables: inKeyOrder(tables).map((table) => finishTable(table, options.prefix)),
+    tables: inKeyOrder(tables).map((table) => finishTable(table, options.prefix, dialect)),
   });
   checkConditions(snapshot);
   return { snapshot, warnings: [...warnings, ...doubtsOf(tables)] };

@@ -1,6 +1,6 @@
 /** A snapshot while it is being built. Each step changes it in place. */
 
-import type { RelationDefinition } from '@sqlgen/core';
+import type { IndexDefinition, RelationDefinition } from '@sqlgen/core';
 import type { CatalogTable } from '../engines/catalog.js';
 import type { SnapshotColumn } from './snapshot.js';
 
@@ -20,6 +20,7 @@ export interface DraftTable {
   readonly primaryKey: string[];
   readonly uniqueKeys: string[][];
   readonly fullTextKeys: string[][];
+  readonly indexes: IndexDefinition[];
   readonly relations: Map<string, RelationDefinition>;
 }
 

@@ -1,6 +1,6 @@
 /** Chooses the tables to keep, and the names that queries use for them and their columns. */
 
-import { SqlgenError } from '@sqlgen/core';
+import { type IndexDefinition, type IndexPart, SqlgenError } from '@sqlgen/core';
 import picomatch from 'picomatch';
 import type { SchemaOptions } from '../config/config.js';
 import type { CatalogColumn, CatalogTable } from '../engines/catalog.js';
@@ -82,6 +82,9 @@ function draftColumn(source: CatalogColumn, name: string, view: boolean): DraftC
     unsigned: type.unsigned,
     precision: type.precision,
     scale: type.scale,
+    collation: type.collation,
+    caseInsensitive: type.caseInsensitive,
+    srid: type.srid,
     nullable: view || source.nullable || source.zeroDate,
     zeroDate: stored?.zeroDate && !stored.nullable,
     optional: stored?.optional,
@@ -94,6 +97,22 @@ function draftColumn(source: CatalogColumn, name: string, view: boolean): DraftC
     comment: source.comment,
     doubt: source.doubt,
   };
+}
+
+/** In the names that queries use. An index is left out if the user may not see all its columns. */
+function draftIndexes(indexes: readonly IndexDefinition[], columns: readonly DraftColumn[]): IndexDefinition[] {
+  const renamed = (part: IndexPart): IndexPart | undefined => {
+    if (typeof part === 'string') return findColumn(columns, part)?.name;
+    if ('expression' in part) return part;
+    const column = findColumn(columns, part.column)?.name;
+    return column === undefined ? undefined : { ...part, column };
+  };
+  return indexes
+    .flatMap((index) => {
+      const parts = index.columns.flatMap((part) => renamed(part) ?? []);
+      return parts.length === index.columns.length ? [{ ...index, columns: parts }] : [];
+    })
+    .sort((a, b) => byText(a.name, b.name));
 }
 
 function draftTable(source: CatalogTable, bareName: string, options: SchemaOptions, warn: Warn): DraftTable {
@@ -120,6 +139,7 @@ function draftTable(source: CatalogTable, bareName: string, options: SchemaOptio
     primaryKey,
     uniqueKeys: distinct(source.uniqueKeys, new Set([primaryKey.toSorted().join('\0')])),
     fullTextKeys: distinct(source.fullTextKeys, new Set()),
+    indexes: draftIndexes(source.indexes, columns),
     relations: new Map(),
   };
 }

@@ -11,6 +11,7 @@ export interface Link {
   readonly parent: DraftTable;
   readonly targetColumns: readonly string[];
   readonly mayDangle?: boolean | undefined;
+  readonly enforced?: boolean | undefined;
 }
 
 export function isUnique(table: DraftTable, columns: readonly string[]): boolean {
@@ -19,13 +20,13 @@ export function isUnique(table: DraftTable, columns: readonly string[]): boolean
 }
 
 export function towardsParent(
-  { child, columns, parent, targetColumns, mayDangle }: Link,
+  { child, columns, parent, targetColumns, mayDangle, enforced }: Link,
   name: string,
 ): RelationDefinition {
   const many = !isUnique(parent, targetColumns);
   const isOptional = child.columns.some((each) => each.nullable && !each.zeroDate && columns.includes(each.name));
   const nullable = !many && (isOptional || !!mayDangle);
-  return { name, table: parent.name, columns, targetColumns, toParent: true, many, nullable };
+  return { name, table: parent.name, columns, targetColumns, toParent: true, many, nullable, enforced };
 }
 
 export function towardsChild({ child, columns, targetColumns }: Link, name: string): RelationDefinition {
@@ -103,7 +104,8 @@ function linksOf(tables: readonly DraftTable[], foldsCase: boolean, warn: Warn):
       const id = [child.name, ...columns, '', parent.name, ...targetColumns].join('\0');
       // The same key may be declared twice.
       const mayDangle = key.mayDangle && (links.get(id)?.mayDangle ?? true);
-      links.set(id, { child, columns, parent, targetColumns, mayDangle });
+      const enforced = key.enforced || links.get(id)?.enforced;
+      links.set(id, { child, columns, parent, targetColumns, mayDangle, enforced });
     }
   }
   return [...links].sort(([a], [b]) => byText(a, b)).map(([, link]) => link);

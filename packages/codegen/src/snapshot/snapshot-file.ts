@@ -20,7 +20,7 @@ function printTable({ name, ...table }: SnapshotTable): string {
   const fields = Object.entries(table).map(([key, value]) =>
     field(
       key,
-      key === 'columns' || key === 'relations'
+      key === 'columns' || key === 'indexes' || key === 'relations'
         ? byName(value as readonly { name: string }[], 3)
         : JSON.stringify(value),
     ),
@@ -65,6 +65,7 @@ export function parseSnapshot(text: string, file: string): Snapshot {
   if (!isObject(parsed) || !Number.isInteger(parsed.format)) return damaged('is not a sqlgen snapshot');
   if (Number(parsed.format) > FORMAT) throw new NewerFormat(file, Number(parsed.format));
   if (!['mysql', 'mariadb', 'sqlite', 'postgres'].includes(String(parsed.dialect))) damaged('names no known dialect');
+  if (!Number.isInteger(parsed.revision ?? 1)) damaged('has a revision that is no whole number');
   if (!isNames(parsed.features)) damaged('lacks its features');
 
   const hasKeys = (table: Fields) =>
@@ -72,9 +73,11 @@ export function parseSnapshot(text: string, file: string): Snapshot {
   const isColumn = (column: Fields) => typeof column.kind === 'string' && isNames(column.labels ?? []);
   const isRelation = (relation: Fields) =>
     typeof relation.table === 'string' && isKeys([relation.columns, relation.targetColumns]);
+  const isIndex = (index: Fields) => Array.isArray(index.columns) && !index.columns.includes(null);
   const tables = named(parsed.tables, 'its tables', hasKeys).map((table) => ({
     ...table,
     columns: named(table.columns, `the columns of ${table.name}`, isColumn),
+    ...(table.indexes === undefined ? {} : { indexes: named(table.indexes, `the indexes of ${table.name}`, isIndex) }),
     ...(table.relations === undefined
       ? {}
       : { relations: named(table.relations, `the relations of ${table.name}`, isRelation) }),

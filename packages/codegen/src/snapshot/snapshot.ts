@@ -24,6 +24,8 @@ export const storedOptions = ['include', 'exclude', 'schemas', 'case', 'prefix',
 
 export interface Snapshot {
   readonly format: number;
+  /** How much the sqlgen that made it could record. A snapshot of 0.1.0 has none. */
+  readonly revision?: number | undefined;
   readonly dialect: DialectName;
   readonly features: readonly Feature[];
   readonly options?: Pick<SchemaOptions, (typeof storedOptions)[number]> | undefined;

@@ -1,6 +1,7 @@
 import type { Dialect } from '../dialects/dialect.js';
 import { unknownName } from '../errors/refuse.js';
 import type { SqlPart } from '../pieces/piece.js';
+import { withCollation } from '../schema/collation.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
 import type { ColumnDefinition, RelationDefinition, TableDefinition, ValueType } from '../schema/definition.js';
 
@@ -88,7 +89,8 @@ export class Catalog {
     const { name, schema } = definition;
     const sqlName = this.sqlNameOf(definition);
     const columns = new Map<string, StoredColumn>();
-    for (const type of definition.columns) {
+    for (const column of definition.columns) {
+      const type = withCollation(definition, column);
       const sql = quote(type.sqlName ?? type.name);
       columns.set(type.name, { name: type.name, sql, label: `${name}.${type.name}`, type, nullable: !!type.nullable });
     }

@@ -69,6 +69,17 @@ export interface ValueType {
   readonly precision?: number;
   /** The digits after the point: of a decimal, or of the seconds of a time or datetime. */
   readonly scale?: number;
+  /** On PostgreSQL and SQLite, only one that is not the default. A column leaves out the one that its table gives. */
+  readonly collation?: string;
+  /** MySQL and MariaDB: the character set. Files leave it out, since the collation's name starts with it. */
+  readonly charset?: string;
+  /**
+   * Whether `=` ignores case. On PostgreSQL that is citext and any nondeterministic collation. Files of MySQL and
+   * MariaDB leave it out, since the collation's name ends in `_ci`.
+   */
+  readonly caseInsensitive?: boolean;
+  /** MySQL and MariaDB: the spatial reference system that a geometry column declares. */
+  readonly srid?: number;
 }
 
 export interface ColumnDefinition extends ValueType {
@@ -106,8 +117,27 @@ export interface RelationDefinition {
   readonly many?: boolean;
   /** To one: whether there may be no row on the other side. */
   readonly nullable?: boolean;
+  /** PostgreSQL: whether the foreign key is validated and not deferrable, and no row policy can hide the parent. */
+  readonly enforced?: boolean;
   /** An extra condition on the target. `update` and `delete` fall back to `select`. */
   readonly where?: { readonly [Action in 'select' | 'update' | 'delete']?: RelationFilter };
+}
+
+/** A whole column, the first characters or bytes of one, or an expression in the database's own SQL and names. */
+export type IndexPart = string | { readonly column: string; readonly prefix: number } | { readonly expression: string };
+
+export interface IndexDefinition {
+  /** Its name in the database. */
+  readonly name: string;
+  readonly columns: readonly IndexPart[];
+  /** Whether it refuses a duplicate at once, which a deferrable constraint does not. */
+  readonly unique?: boolean;
+  /** The predicate of a partial index, in the database's own SQL and names. */
+  readonly where?: string;
+  /** In lower case, such as `gin` or `fulltext`; none for a B-tree. */
+  readonly method?: string;
+  /** MySQL and MariaDB: whether the optimizer ignores it, so that no hint can name it. */
+  readonly invisible?: boolean;
 }
 
 export interface TableDefinition {
@@ -120,12 +150,18 @@ export interface TableDefinition {
   /** Whether its name in the database lacks the prefix that the other tables have. */
   readonly unprefixed?: boolean;
   readonly view?: boolean;
+  /** MySQL and MariaDB: the storage engine, unless it is InnoDB. */
+  readonly engine?: string;
+  /** MySQL and MariaDB: the collation of the text columns that name none. */
+  readonly collation?: string;
   readonly columns: readonly ColumnDefinition[];
   readonly primaryKey?: readonly string[];
   /** Unique keys over whole columns and all rows, other than the primary key. */
   readonly uniqueKeys?: readonly (readonly string[])[];
   /** MySQL and MariaDB: the columns of each FULLTEXT index. */
   readonly fullTextKeys?: readonly (readonly string[])[];
+  /** Every index, those behind the keys too. Files of 0.1.0 have none. */
+  readonly indexes?: readonly IndexDefinition[];
   readonly relations?: readonly RelationDefinition[];
 }
 

@@ -18,6 +18,10 @@ export interface TableShape {
   uniqueKeys: readonly string[];
   /** The union of the FULLTEXT indexes, each as a tuple. Left out where there is none. */
   fullTextKeys?: readonly string[];
+  /** The union of the names of the indexes that a query can use. Left out where there is none. */
+  indexes?: string;
+  /** The union of the names of the unique indexes. Left out where there is none. */
+  uniqueIndexes?: string;
   /** A `ToOne` or `ToMany` by relation name. */
   relations: object;
 }
@@ -59,6 +63,8 @@ export interface DynamicTable {
   computed: never;
   primaryKey: readonly string[];
   uniqueKeys: readonly string[];
+  indexes: string;
+  uniqueIndexes: string;
   relations: { [name: string]: ToOne<DynamicTable, null, string> };
 }
 

@@ -9,6 +9,8 @@ export const columnFields = {
   nullable: 'IS_NULLABLE',
   type: 'COLUMN_TYPE',
   collation: 'COLLATION_NAME',
+  // Only MySQL 8 runs what such a comment holds.
+  srid: 'coalesce(/*!80003 SRS_ID, */ null)',
   extra: 'EXTRA',
   comment: 'COLUMN_COMMENT',
 };
@@ -95,7 +97,12 @@ export function columnOf(row: CatalogRow<keyof typeof columnFields>, checkedAsJs
   return {
     name: row.name ?? '',
     sqlType: isJson && native === 'longtext' ? 'json' : sqlType,
-    type,
+    // Older servers call utf8mb3 by its first name.
+    type: {
+      ...type,
+      collation: row.collation?.replace(/^utf8_/, 'utf8mb3_'),
+      srid: row.srid === null ? undefined : Number(row.srid),
+    },
     nullable,
     optional: nullable || autoIncrement || computed || row.default !== null,
     computed,

@@ -7,28 +7,30 @@ import { SqlgenError } from '@sqlgen/core';
 import { type Ask, type CatalogTable, type Engine, emptyTable } from '../catalog.js';
 import { groupRows } from '../group-rows.js';
 import { columnFields, columnOf } from './column.js';
+import { addIndex, indexFields } from './indexes.js';
 import { findJsonColumns } from './mariadb-json.js';
 
 const pair = (table: string | null, name: string | null) => `${table}\0${name}`;
+
+/** MariaDB lists the REF_SYSTEM_ID of a column apart, and opens every table to do so. */
+async function mariadbSrids(ask: Ask, schema: string): Promise<Map<string, string | null>> {
+  const rows = await ask(
+    { table: 'G_TABLE_NAME', name: 'G_GEOMETRY_COLUMN', srid: 'SRID' },
+    'from information_schema.GEOMETRY_COLUMNS where G_TABLE_SCHEMA = ? and SRID > 0',
+    [schema],
+  );
+  return new Map(rows.map(({ table, name, srid }) => [pair(table, name), srid]));
+}
 
 async function readSchema(ask: Ask, schema: string, home: string | null, findJson?: typeof findJsonColumns) {
   const from = (view: string) => `from information_schema.${view} where TABLE_SCHEMA = ?`;
   const listingColumns = ask(columnFields, from('COLUMNS'), [schema]);
   const [tableRows, columnRows, indexRows, keyRows, json] = await Promise.all([
-    ask({ name: 'TABLE_NAME', type: 'TABLE_TYPE', comment: 'TABLE_COMMENT' }, from('TABLES'), [schema]),
+    ask({ name: 'TABLE_NAME', type: 'TABLE_TYPE', comment: 'TABLE_COMMENT', engine: 'ENGINE' }, from('TABLES'), [
+      schema,
+    ]),
     listingColumns,
-    ask(
-      {
-        table: 'TABLE_NAME',
-        name: 'INDEX_NAME',
-        position: 'SEQ_IN_INDEX',
-        column: 'COLUMN_NAME',
-        part: 'SUB_PART',
-        type: 'INDEX_TYPE',
-      },
-      `${from('STATISTICS')} and (NON_UNIQUE = 0 or INDEX_TYPE = 'FULLTEXT')`,
-      [schema],
-    ),
+    ask(indexFields, from('STATISTICS'), [schema]),
     ask(
       {
         table: 'TABLE_NAME',
@@ -45,13 +47,16 @@ async function readSchema(ask: Ask, schema: string, home: string | null, findJso
     findJson?.(ask, schema, listingColumns),
   ]);
 
+  const hasGeometry = findJson && columnRows.some(({ type }) => /^(geom|multi|point|line|poly)/.test(type ?? ''));
+  const srids = hasGeometry ? await mariadbSrids(ask, schema) : undefined;
+
   const qualifier = (name: string | null) => (name === home || name === null ? undefined : name);
   const byPosition = (row: { position: string | null }) => row.position;
   const byName = (row: { table: string | null; name: string | null }) => pair(row.table, row.name);
   const columns = groupRows(columnRows, (row) => row.table, byPosition);
   const tables = new Map<string | null, CatalogTable>();
   const versioned = new Set<CatalogTable>();
-  for (const { name, type, comment } of tableRows) {
+  for (const { name, type, comment, engine } of tableRows) {
     if (type === 'SEQUENCE' || type === 'TEMPORARY') continue;
     const view = !!type?.includes('VIEW');
     // A view's comment is the word VIEW, or an error.
@@ -61,26 +66,19 @@ async function readSchema(ask: Ask, schema: string, home: string | null, findJso
       name: name ?? '',
       view,
       comment: (!view && comment) || undefined,
+      engine: (engine !== 'InnoDB' && engine) || undefined,
     });
     for (const row of columns.get(name) ?? []) {
-      table.columns.push(columnOf(row, !!json?.has(row)));
+      const srid = srids?.get(pair(name, row.name));
+      table.columns.push(columnOf(srid ? { ...row, srid } : row, !!json?.has(row)));
     }
     tables.set(name, table);
     if (type === 'SYSTEM VERSIONED') versioned.add(table);
   }
 
   for (const parts of groupRows(indexRows, byName, byPosition).values()) {
-    const [{ table: owner, name, type }] = parts;
-    const table = tables.get(owner);
-    // A part of a functional index has no column.
-    if (!table || parts.some((part) => part.column === null)) continue;
-    const key = parts.map((part) => part.column ?? '');
-    // The keys of a versioned table end in the end of a row's period, which is the same in all current rows.
-    const last = table.columns.find((column) => column.name === key.at(-1));
-    if (versioned.has(table) && type !== 'FULLTEXT' && key.length > 1 && (!last || last.computed)) key.pop();
-    if (type === 'FULLTEXT') table.fullTextKeys.push(key);
-    else if (name === 'PRIMARY') table.primaryKey = key;
-    else if (parts.every((part) => part.part === null)) table.uniqueKeys.push(key);
+    const table = tables.get(parts[0].table);
+    if (table) addIndex(table, parts, versioned.has(table));
   }
 
   for (const parts of groupRows(keyRows, byName, byPosition).values()) {

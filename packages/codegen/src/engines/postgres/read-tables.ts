@@ -30,6 +30,22 @@ const columnFields = {
   identity: 'a.attidentity',
   generated: 'a.attgenerated',
   comment: 'm.description',
+  collation: "nullif(o.collname, 'default')",
+  deterministic: 'o.collisdeterministic',
+};
+
+const indexFields = {
+  table: 'i.indrelid',
+  name: 'c.relname',
+  method: "nullif(m.amname, 'btree')",
+  primary: 'i.indisprimary',
+  // Neither ON CONFLICT nor GROUP BY takes a key that is deferrable. An upsert cannot use WITHOUT OVERLAPS either.
+  unique: 'i.indisunique and i.indimmediate and not i.indisexclusion',
+  positions: 'i.indkey',
+  size: 'i.indnkeyatts',
+  parts: `case when i.indexprs is not null then
+    (select json_agg(pg_catalog.pg_get_indexdef(i.indexrelid, n, false) order by n) from generate_series(1, i.indnkeyatts) n) end`,
+  where: 'pg_catalog.pg_get_expr(i.indpred, i.indrelid)',
 };
 
 const isWanted = (namespace: string) => `${namespace} in (select oid from pg_catalog.pg_namespace
@@ -54,7 +70,11 @@ function columnOf(row: CatalogRow<keyof typeof columnFields>, types: Types, view
   return {
     name: row.name ?? '',
     sqlType,
-    type,
+    type: {
+      ...type,
+      collation: row.collation ?? undefined,
+      caseInsensitive: row.deterministic === 'f' || (type.kind === 'text' && type.native === 'citext'),
+    },
     nullable: !refusesNull || row.unproven === 't',
     optional: !refusesNull || row.hasDefault === 't' || !!domain.hasDefault || !!row.identity,
     computed: row.identity === 'a' || !!row.generated,
@@ -84,15 +104,17 @@ async function readTables(ask: Ask, schemas: readonly string[] | undefined): Pro
       columnFields,
       `from pg_catalog.pg_attribute a join pg_catalog.pg_class c on c.oid = a.attrelid
        left join pg_catalog.pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
+       left join pg_catalog.pg_collation o on o.oid = a.attcollation
        ${commentOn('a.attrelid', 'a.attnum')} where a.attnum > 0 and not a.attisdropped and ${relations}`,
       wanted,
     ),
     ask(typeFields, 'from pg_catalog.pg_type t join pg_catalog.pg_namespace n on n.oid = t.typnamespace'),
     ask(
-      { table: 'i.indrelid', primary: 'i.indisprimary', positions: 'i.indkey', size: 'i.indnkeyatts' },
-      // Neither ON CONFLICT nor GROUP BY takes a key that is deferrable. An upsert cannot use WITHOUT OVERLAPS either.
-      `from pg_catalog.pg_index i where i.indisunique and i.indisvalid and i.indimmediate and not i.indisexclusion
-       and i.indpred is null and i.indexprs is null`,
+      indexFields,
+      `from pg_catalog.pg_index i join pg_catalog.pg_class c on c.oid = i.indexrelid
+       join pg_catalog.pg_am m on m.oid = c.relam
+       where i.indisvalid and not c.relispartition and ${isWanted('c.relnamespace')}`,
+      wanted,
     ),
     ask(
       {
@@ -104,6 +126,7 @@ async function readTables(ask: Ask, schemas: readonly string[] | undefined): Pro
         targetPositions: 'k.confkey',
         // Old rows may break a NOT VALID key, and a row policy may hide the parent.
         mayDangle: 'not k.convalidated or c.relrowsecurity',
+        deferrable: 'k.condeferrable',
       },
       // A key with a PERIOD rests on an exclusion index, and does not mean that its columns are equal.
       `from pg_catalog.pg_constraint k join pg_catalog.pg_class c on c.oid = k.confrelid
@@ -140,6 +163,15 @@ async function readTables(ask: Ask, schemas: readonly string[] | undefined): Pro
     if (!table) continue;
     // The columns past the key's own are those of INCLUDE.
     const key = namesAt(row.table, row.positions).slice(0, Number(row.size));
+    const parts: string[] = JSON.parse(row.parts ?? '[]');
+    table.indexes.push({
+      name: row.name ?? '',
+      columns: key.map((name, at) => name || { expression: parts[at] ?? '' }),
+      unique: row.unique === 't',
+      where: row.where ?? undefined,
+      method: row.method ?? undefined,
+    });
+    if (row.unique !== 't' || row.where !== null || row.parts !== null) continue;
     if (row.primary === 't') table.primaryKey = key;
     else table.uniqueKeys.push(key);
   }
@@ -150,6 +182,7 @@ async function readTables(ask: Ask, schemas: readonly string[] | undefined): Pro
       table: row.target ?? '',
       targetColumns: namesAt(row.targetId, row.targetPositions),
       mayDangle: row.mayDangle === 't',
+      enforced: row.mayDangle === 'f' && row.deferrable === 'f',
     });
   }
   return [...tables.values()];

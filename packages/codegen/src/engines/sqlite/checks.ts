@@ -1,17 +1,10 @@
 /** SQLite has no ENUM and enforces no sizes. Their usual stand-ins are checks, which only the table's SQL shows. */
 
 import type { ValueType } from '@sqlgen/core';
+import { tokensOf, unquoted } from './tokens.js';
 
-/** What the checks of a table say of one column. */
-export type Checked = Pick<ValueType, 'labels' | 'length' | 'bits' | 'unsigned'>;
-
-const token =
-  /--[^\n]*|\/\*.*?(?:\*\/|$)|'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$\u0080-\uffff]+|\S/gs;
-
-function unquoted(text = ''): string {
-  const mark = /^['"`[]/.exec(text)?.[0];
-  return mark ? text.slice(1, -1).replaceAll(mark + mark, mark === '[' ? '[[' : mark) : text;
-}
+/** What the SQL of a table says of one column. */
+export type Checked = Pick<ValueType, 'labels' | 'length' | 'bits' | 'unsigned' | 'collation'>;
 
 const ranges = new Map<string, Checked>(
   [8, 16, 24, 32].flatMap((bits) => [
@@ -36,14 +29,13 @@ function readCheck(tokens: readonly string[]): [column: string | undefined, chec
 /** By the column's name in lower case. */
 export function checksOf(createTable: string): Map<string, Checked> {
   const found = new Map<string, Checked>();
-  if (!/\bcheck\b/i.test(createTable)) return found;
-  const tokens = (createTable.match(token) ?? []).filter((each) => !/^(--|\/\*)/.test(each));
+  if (!/\b(check|collate)\b/i.test(createTable)) return found;
+  const tokens = tokensOf(createTable).map(([text]) => text);
   const is = (at: number, word: string) => tokens[at]?.toLowerCase() === word;
   const add = (name: string | undefined, checked: Checked) => {
     const key = unquoted(name).toLowerCase();
     found.set(key, { ...found.get(key), ...checked });
   };
-  const collated: (string | undefined)[] = [];
   let [depth, column, opened] = [0, 0, 0];
   for (const [at, text] of tokens.entries()) {
     if (text === '(' && ++depth === 2) opened = at;
@@ -52,17 +44,19 @@ export function checksOf(createTable: string): Map<string, Checked> {
       if (read) add(...read);
     }
     if (depth === 1 && (text === '(' || text === ',')) column = at + 1;
-    // Under another collation, a check lets through other spellings of a label.
-    if (depth === 1 && is(at, 'collate') && !is(at + 1, 'binary')) collated.push(tokens[column]);
+    if (depth === 1 && is(at, 'collate') && !is(at + 1, 'binary')) {
+      add(tokens[column], { collation: unquoted(tokens[at + 1]).toLowerCase() });
+    }
   }
-  for (const name of collated) add(name, { labels: undefined });
   return found;
 }
 
 export function narrowed(type: ValueType, checked: Checked | undefined): ValueType {
   if (!checked) return type;
-  const { labels, length, bits = type.bits, unsigned } = checked;
-  if (type.kind === 'text' && labels) return { ...type, kind: 'enum', labels };
-  if (type.kind === 'text' || type.kind === 'binary') return { ...type, length };
+  const { labels, length, bits = type.bits, unsigned, collation } = checked;
+  // Under another collation, a check lets through other spellings of a label.
+  if (type.kind === 'text' && labels && !collation) return { ...type, kind: 'enum', labels };
+  if (type.kind === 'text') return { ...type, length, collation, caseInsensitive: collation === 'nocase' };
+  if (type.kind === 'binary') return { ...type, length };
   return type.kind === 'int' ? { ...type, bits, unsigned } : type;
 }

@@ -10,6 +10,7 @@ import {
 } from '../catalog.js';
 import { groupRows } from '../group-rows.js';
 import { type Checked, checksOf, narrowed } from './checks.js';
+import { readIndexSql } from './indexes.js';
 import { valueTypeOf } from './value-type.js';
 
 const columnFields = {
@@ -73,12 +74,19 @@ async function readTables(ask: Ask, schemas: readonly string[] | undefined): Pro
   }
   const [tableRows, sqlRows, columnRows, indexRows, keyRows] = await Promise.all([
     ask({ name: 'name', type: 'type' }, `from pragma_table_list where ${isListed}`),
-    ask({ name: 'name', sql: 'sql' }, `from sqlite_master where type = 'table'`),
+    ask({ name: 'name', sql: 'sql' }, `from sqlite_master where type in ('table', 'index')`),
     ask(columnFields, `from ${readable} cross join ${visibleColumns}`),
     ask(
-      { table: 't.name', name: 'i.name', origin: 'i.origin', position: 'c.seqno', column: 'c.name' },
-      `from ${readable} cross join pragma_index_list(t.name, 'main') i cross join pragma_index_info(i.name, 'main') c
-       where i."unique" and not i.partial`,
+      {
+        table: 't.name',
+        name: 'i.name',
+        origin: 'i.origin',
+        unique: 'i."unique"',
+        partial: 'i.partial',
+        position: 'c.seqno',
+        column: 'c.name',
+      },
+      `from ${readable} cross join pragma_index_list(t.name, 'main') i cross join pragma_index_info(i.name, 'main') c`,
     ),
     ask(
       {
@@ -116,9 +124,19 @@ async function readTables(ask: Ask, schemas: readonly string[] | undefined): Pro
     tables.set(name, table);
   }
   for (const parts of groupRows(indexRows, (row) => `${row.table}\0${row.name}`, byPosition).values()) {
+    const [{ table, name, origin, unique, partial }] = parts;
     // A part that is an expression has no column.
-    if (parts[0].origin === 'pk' || parts.some((part) => part.column === null)) continue;
-    tables.get(parts[0].table)?.uniqueKeys.push(parts.map((part) => part.column ?? ''));
+    const isPlain = partial === '0' && parts.every((part) => part.column !== null);
+    const written = isPlain ? undefined : readIndexSql(sqlOf.get(name) ?? '');
+    tables.get(table)?.indexes.push({
+      name: name ?? '',
+      columns: parts.map(({ column }, at) => column ?? { expression: written?.parts[at] ?? '' }),
+      unique: unique === '1',
+      where: written?.where,
+    });
+    if (isPlain && unique === '1' && origin !== 'pk') {
+      tables.get(table)?.uniqueKeys.push(parts.map((part) => part.column ?? ''));
+    }
   }
   for (const parts of groupRows(keyRows, (row) => `${row.table}\0${row.id}`, byPosition).values()) {
     tables.get(parts[0].table)?.foreignKeys.push({
