@@ -16,7 +16,7 @@ export interface Typed {
 export type Role = 'compared' | 'stored' | 'alone';
 
 export type CastTarget = 'int' | 'float' | 'decimal' | 'text' | 'date' | 'datetime';
-export type DateUnit = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second';
+export type DateUnit = 'year' | 'quarter' | 'month' | 'week' | 'day' | 'hour' | 'minute' | 'second';
 export type JsonPath = readonly (string | number)[];
 
 export interface Lock {
@@ -29,6 +29,10 @@ export interface Functions {
   concat(parts: SqlPart[]): SqlPart;
   length(text: SqlPart): SqlPart;
   substring(text: SqlPart, start: number, length: number | undefined): SqlPart;
+  /** `name` is quoted. */
+  collate(text: SqlPart, name: string): SqlPart;
+  /** From 0 up to 1. */
+  random: SqlPart;
   /** Makes room, so that arithmetic does not overflow the column's own type. */
   widen(number: Typed): SqlPart;
   mod(dividend: SqlPart, divisor: SqlPart, type: ValueType): SqlPart;
@@ -37,6 +41,7 @@ export interface Functions {
   now: SqlPart;
   extract(unit: DateUnit, moment: SqlPart): SqlPart;
   dateAdd(moment: Typed, amount: SqlPart, unit: DateUnit): SqlPart;
+  dateTrunc(unit: DateUnit, moment: Typed): SqlPart;
   daysBetween(from: SqlPart, to: SqlPart): SqlPart;
   stringAgg(text: SqlPart, separator: string, order: SqlPart): SqlPart;
   json(document: SqlPart, path: JsonPath): SqlPart;

@@ -39,6 +39,7 @@ export const standardFunctions = {
   concat: (parts) => q`(${list(parts, ' || ')})`,
   length: (text) => call('length', text),
   substring: (text, start, length) => q`substr(${text}, ${String(start)}${length === undefined ? '' : `, ${length}`})`,
+  collate: (text, name) => q`(${text} collate ${name})`,
   round: ({ sql }, digits) => call('round', sql, String(digits)),
 } satisfies Partial<Functions>;
 

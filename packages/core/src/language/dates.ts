@@ -7,13 +7,13 @@ import { ofKind, operand } from '../model/operands.js';
 import type { NameScope } from '../model/scope.js';
 import { mustShareClock, Now, ofMoments, onClockOf } from '../model/time-zones.js';
 import type { Kind } from '../schema/definition.js';
-import { DATETIME, INT } from '../values/value-types.js';
+import { DATETIME, INT, UNKNOWN } from '../values/value-types.js';
 
 export const moments: readonly Kind[] = ['date', 'datetime'];
-const units: readonly DateUnit[] = ['year', 'month', 'day', 'hour', 'minute', 'second'];
+const units: readonly DateUnit[] = ['year', 'quarter', 'month', 'week', 'day', 'hour', 'minute', 'second'];
 
 function unitOf(moment: Expression, unit: unknown): DateUnit {
-  return oneOf(`unit of ${moment.label}`, unit, moment.type.kind === 'date' ? units.slice(0, 3) : units);
+  return oneOf(`unit of ${moment.label}`, unit, moment.type.kind === 'date' ? units.slice(0, 5) : units);
 }
 
 const momentOf = (scope: NameScope, input: unknown, what: string) => ofKind(operand(scope, input), moments, what);
@@ -32,6 +32,15 @@ export const dates = {
     return ofMoments(context, [given], ([moment = given]) => {
       const sql = context.dialect.functions.dateAdd(moment, amount, unitOf(moment, unit));
       return new Expression(sql, moment.type, moment.nullable || amount.nullable);
+    });
+  },
+  dateTrunc(scope: NameScope, unit: unknown, input: unknown) {
+    const { context } = scope;
+    const given = momentOf(scope, input, 'dateTrunc');
+    return ofMoments(context, [given], ([moment = given]) => {
+      const { functions } = context.dialect;
+      const typed = moment.type === UNKNOWN ? { sql: functions.cast(moment, 'datetime'), type: DATETIME } : moment;
+      return new Expression(functions.dateTrunc(unitOf(moment, unit), typed), moment.type, moment.nullable);
     });
   },
   daysBetween(scope: NameScope, start: unknown, end: unknown) {

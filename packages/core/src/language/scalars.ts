@@ -1,7 +1,7 @@
 /** The functions of one row's values. `typing/scalars.ts` describes them for the compiler. */
 
 import type { CastTarget, JsonPath } from '../dialects/dialect.js';
-import { oneOf, refuse, wholeNumber } from '../errors/refuse.js';
+import { oneOf, refuse, shown, wholeNumber } from '../errors/refuse.js';
 import { combine, computed } from '../model/combine.js';
 import { need } from '../model/context.js';
 import { ColumnRef, Expression } from '../model/expression.js';
@@ -161,6 +161,7 @@ const create = () => ({
   ),
   greatest: extreme('greatest', '>='),
   least: extreme('least', '<='),
+  random: ({ context }: NameScope) => new Expression(context.dialect.functions.random, FLOAT, false),
 
   concat: ofTexts('concat', TEXT, ({ context }, texts) => context.dialect.functions.concat(texts)),
   lower: ofText('lower'),
@@ -187,6 +188,13 @@ const create = () => ({
       count,
     );
     return new Expression(sql, TEXT, whole.nullable);
+  },
+  collate(scope: NameScope, input: unknown, name: unknown) {
+    if (typeof name !== 'string' || !/^[\w.@-]{1,63}$/.test(name))
+      refuse(`${shown(name)} is not the name of a collation, such as "utf8mb4_bin", "C" or "nocase".`);
+    const { functions, quote } = scope.context.dialect;
+    const given = text(scope, input, 'collate');
+    return new Expression(functions.collate(given, quote(name)), TEXT, given.nullable);
   },
 
   ...dates,

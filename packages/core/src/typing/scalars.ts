@@ -26,7 +26,8 @@ import type { AnyScope, Found, Last } from './references.js';
 
 type Text = TextKind | 'literal';
 type Moment = 'date' | 'datetime';
-type DateUnit<K> = 'year' | 'month' | 'day' | (K extends 'date' ? never : 'hour' | 'minute' | 'second');
+type DateUnit<K> =
+  'year' | 'quarter' | 'month' | 'week' | 'day' | (K extends 'date' ? never : 'hour' | 'minute' | 'second');
 
 /** A string of digits, which can stand beside a number that is read as one. */
 type Digits<H> =
@@ -133,6 +134,13 @@ export interface Scalars<in out X extends AnyScope> {
   readonly greatest: Extreme<X>;
   /** The lesser of two; `null` if either is, on every engine. */
   readonly least: Extreme<X>;
+  /**
+   * A number from 0 up to 1, drawn anew for each row.
+   *
+   * @example
+   * db.from('books').orderBy((e) => e.random()).limit(3);
+   */
+  random(): Expr<number, 'float'>;
 
   /**
    * `null` if any part is.
@@ -160,6 +168,13 @@ export interface Scalars<in out X extends AnyScope> {
   ): Gives<string, 'text', Operand<X, A> | Given<F | T>>;
   /** The first character is number 1. */
   substring<const A>(text: Arg<X, A, Text>, start: number, length?: number): Gives<string, 'text', Operand<X, A>>;
+  /**
+   * The same text, compared and sorted by one of the engine's collations.
+   *
+   * @example
+   * db.from('authors').orderBy((e) => e.collate('name', 'nocase'));
+   */
+  collate<const A>(text: Arg<X, A, Text>, name: string): Gives<string, 'text', Operand<X, A>>;
 
   /** The present moment, by the database's clock. */
   now(): Expr<Date, 'datetime'>;
@@ -182,6 +197,16 @@ export interface Scalars<in out X extends AnyScope> {
     amount: Arg<X, By, 'int' | 'bigint'>,
     unit: NoInfer<DateUnit<KindIn<Operand<X, A>>>>,
   ): Gives<Exclude<ValueIn<Operand<X, A>>, null>, KindIn<Operand<X, A>>, Operand<X, A | By>>;
+  /**
+   * The start of the unit that a moment is in, of the same type. A week starts on Monday.
+   *
+   * @example
+   * db.from('orders').select((e) => ({ month: e.dateTrunc('month', 'placed_at'), n: e.count() })).groupBy('month');
+   */
+  dateTrunc<const A>(
+    unit: NoInfer<DateUnit<KindIn<Operand<X, A>>>>,
+    moment: Arg<X, A, Moment>,
+  ): Gives<ValueIn<Operand<X, A>>, KindIn<Operand<X, A>>, Operand<X, A>>;
   /** Calendar days from the first to the second. */
   daysBetween<const A, const B>(
     from: Arg<X, A, Moment>,

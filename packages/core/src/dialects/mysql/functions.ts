@@ -1,7 +1,7 @@
 import { call, list, q, type SqlPart } from '../../pieces/piece.js';
 import { toHex, toUtf8 } from '../../values/bytes.js';
 import { familyOf } from '../../values/value-types.js';
-import type { Functions, JsonPath } from '../dialect.js';
+import type { DateUnit, Functions, JsonPath } from '../dialect.js';
 import { boundJsonPath, standardFunctions } from '../standard.js';
 import { read } from './reading.js';
 
@@ -16,10 +16,31 @@ function descend(document: SqlPart, path: JsonPath): SqlPart {
   return checks.length > 0 ? q`if(${list(checks, ' and ')}, ${found}, null)` : found;
 }
 
+/** By arithmetic, which gives NULL for a zero date. DATE_FORMAT would make a day of it. */
+function startOf(unit: DateUnit, at: SqlPart): SqlPart {
+  const month = q`- interval (day(${at}) - 1) day`;
+  const seconds = (size: string) => q`+ interval (time_to_sec(time(${at})) div ${size} * ${size}) second`;
+  const step = {
+    year: q`- interval (dayofyear(${at}) - 1) day`,
+    quarter: q`${month} - interval ((month(${at}) - 1) % 3) month`,
+    month,
+    week: q`- interval weekday(${at}) day`,
+    day: '+ interval 0 day',
+    hour: seconds('3600'),
+    minute: seconds('60'),
+    second: seconds('1'),
+  };
+  return q`date(${at}) ${step[unit]}`;
+}
+
 const create = (): Functions => ({
   ...standardFunctions,
   concat: (parts) => call('concat', ...parts),
   length: (text) => call('char_length', text),
+  // A collation fits one character set. Any text converts to this one without loss.
+  collate: (text, name) =>
+    standardFunctions.collate(/^.(utf8mb4|uca1400)_/i.test(name) ? q`convert(${text} using utf8mb4)` : text, name),
+  random: 'rand()',
   // Unsigned arithmetic fails below zero.
   widen: ({ sql, type }) =>
     (type.unsigned || type.native === 'year') && type.kind.endsWith('int')
@@ -34,7 +55,8 @@ const create = (): Functions => ({
     return q`cast(${sql} as ${{ decimal: `decimal(65, ${scale})`, date: 'date', datetime: 'datetime(6)' }[to]})`;
   },
   now: 'now(3)',
-  extract: (unit, moment) => call(unit, moment),
+  extract: (unit, moment) => call(unit === 'week' ? 'weekofyear' : unit, moment),
+  dateTrunc: (unit, { sql, type }) => q`cast(${startOf(unit, sql)} as ${type.kind})`,
   dateAdd: ({ sql }, amount, unit) => q`date_add(${sql}, interval ${amount} ${unit})`,
   daysBetween: (from, to) => call('datediff', to, from),
   stringAgg: (text, separator, order) =>

@@ -17,6 +17,9 @@ const wide = ({ sql, type }: Typed): SqlPart => (type.kind === 'float' ? q`${sql
 
 const create = (): Functions => ({
   ...standardFunctions,
+  // A CITEXT would go on ignoring case.
+  collate: (text, name) => standardFunctions.collate(q`${text}::text`, name),
+  random: 'random()',
   widen: ({ sql, type }) => (type.kind === 'int' ? q`${sql}::bigint` : wide({ sql, type })),
   mod: (dividend, divisor) => q`mod(${dividend}::numeric, ${divisor}::numeric)`,
   round: (number, digits) => q`round(${wide(number)}::numeric, ${String(digits)})`,
@@ -30,7 +33,10 @@ const create = (): Functions => ({
   now: 'statement_timestamp()',
   extract: (unit, moment) => q`floor(extract(${unit} from ${moment}))::int`,
   dateAdd: ({ sql, type }, amount, unit) =>
-    q`(${sql} + ${amount}::float8 * interval '1 ${unit}')${type.kind === 'date' ? '::date' : ''}`,
+    q`(${sql} + ${amount}::float8 * interval '${unit === 'quarter' ? '3 month' : `1 ${unit}`}')${type.kind === 'date' ? '::date' : ''}`,
+  // A date would be taken for an instant.
+  dateTrunc: (unit, { sql, type }) =>
+    type.kind === 'date' ? q`date_trunc('${unit}', ${sql}::timestamp)::date` : q`date_trunc('${unit}', ${sql})`,
   daysBetween: (from, to) => q`(${to}::date - ${from}::date)`,
   stringAgg: (text, separator, order) => q`string_agg(${text}::text, ${new Value(separator)}::text${order})`,
   json: descend,

@@ -1,6 +1,6 @@
 import { Value } from '../../pieces/bound.js';
 import { call, q, type SqlPart } from '../../pieces/piece.js';
-import type { Functions } from '../dialect.js';
+import type { DateUnit, Functions } from '../dialect.js';
 import { boundJsonPath, standardFunctions } from '../standard.js';
 
 const formats = { year: '%Y', month: '%m', day: '%d', hour: '%H', minute: '%M', second: '%S' };
@@ -8,8 +8,26 @@ const formats = { year: '%Y', month: '%m', day: '%d', hour: '%H', minute: '%M', 
 /** Datetimes are compared as text, so this gives the form that sqlgen writes: a fraction only where there is one. */
 const datetime = (args: SqlPart) => q`replace(strftime('%Y-%m-%d %H:%M:%f', ${args}), '.000', '')`;
 
+const field = (format: string, args: SqlPart) => q`cast(strftime('${format}', ${args}) as integer)`;
+
+function extract(unit: DateUnit, moment: SqlPart): SqlPart {
+  if (unit === 'quarter') return q`((${field('%m', moment)} + 2) / 3)`;
+  // An ISO week belongs to the year of its Thursday.
+  if (unit === 'week') return q`((${field('%j', q`${moment}, '-3 days', 'weekday 4'`)} + 6) / 7)`;
+  return field(formats[unit], moment);
+}
+
+function startOf(unit: DateUnit, moment: SqlPart): SqlPart {
+  if (unit === 'quarter') return q`${moment}, 'start of month', -((${field('%m', moment)} - 1) % 3) || ' months'`;
+  if (unit === 'week') return q`date(${moment}), '-6 days', 'weekday 1'`;
+  const clock = ({ hour: '%H:00', minute: '%H:%M', second: '%H:%M:%S' } as Record<string, string>)[unit];
+  return clock ? q`strftime('%Y-%m-%d ${clock}', ${moment})` : q`${moment}, 'start of ${unit}'`;
+}
+
 const create = (): Functions => ({
   ...standardFunctions,
+  // The top 53 bits, which a float holds exactly.
+  random: '((random() >> 11) / 9007199254740992.0 + 0.5)',
   widen: ({ sql }) => sql,
   // `%` is exact but drops fractions; mod() keeps them but works in floats.
   mod: (dividend, divisor, { kind }) =>
@@ -21,10 +39,12 @@ const create = (): Functions => ({
     return q`cast(${sql} as ${{ int: 'integer', float: 'real', decimal: 'numeric', text: 'text' }[to]})`;
   },
   now: datetime("'now'"),
-  extract: (unit, moment) => q`cast(strftime('${formats[unit]}', ${moment}) as integer)`,
+  extract,
+  dateTrunc: (unit, { sql, type }) => call(type.kind, startOf(unit, sql)),
   dateAdd: ({ sql, type }, amount, unit) => {
+    const [times, step] = unit === 'week' ? [' * 7', 'day'] : unit === 'quarter' ? [' * 3', 'month'] : ['', unit];
     // 'floor' ends a shorter month on its last day, as the other engines do.
-    const args = q`${sql}, ${amount} || ' ${unit}s'${unit === 'month' || unit === 'year' ? ", 'floor'" : ''}`;
+    const args = q`${sql}, (${amount}${times}) || ' ${step}s'${step === 'month' || step === 'year' ? ", 'floor'" : ''}`;
     return type.kind === 'date' ? call('date', args) : datetime(args);
   },
   daysBetween: (from, to) => q`cast(julianday(date(${to})) - julianday(date(${from})) as integer)`,
