@@ -90,6 +90,22 @@ describe.each(engines)('$name', (engine) => {
     }
   });
 
+  it("leaves the server's own words alone where a value is one of them", async () => {
+    const messageOf = async (...values: unknown[]) => (await failureOf(insert(...values))).message;
+    const [orphan, tooLong] = [
+      await messageOf(3, 'x', 987654, 1),
+      isSqlite || (await messageOf(3, 'x'.repeat(201), 1, 1)),
+    ];
+    for (const word of ['a', 'foreign', 'constraint', 'people', 'FOREIGN KEY']) {
+      expect(await messageOf(3, word, 987654, 1)).toBe(orphan);
+    }
+    if (isSqlite) return;
+    expect(tooLong).toMatch(
+      /^(Data too long for column 'email' at row 1|value too long for type character varying\(200\))/,
+    );
+    expect(await messageOf(200, 'x'.repeat(201), 1, 200)).toBe(tooLong);
+  });
+
   it('tells bad syntax and unknown names, and hides a list that was written as literals', async () => {
     await expect(run(db, 'select * from nope')).rejects.toMatchObject({ kind: 'schema', table: 'nope' });
     await expect(run(db, 'selct 1')).rejects.toMatchObject({

@@ -54,7 +54,8 @@ export async function startPgbouncer(serverUrl: string, ...more: string[]) {
     const running = spawnGuarded({ file: binary as string, args: ['pgbouncer.ini'] }, scratch, 'SIGKILL', account);
     while (running.succeeded() === undefined && !running.log().includes('process up')) await sleep(10);
     if (running.succeeded() === undefined) {
-      const stop = () => running.kill().then(scratch.remove);
+      let stopped: Promise<void> | undefined;
+      const stop = () => (stopped ??= running.kill().then(scratch.remove));
       const through = (url: string) => Object.assign(new URL(url), { host: `127.0.0.1:${port}` }).href;
       return { through, stop, [Symbol.asyncDispose]: stop };
     }

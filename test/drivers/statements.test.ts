@@ -116,6 +116,18 @@ describe.each(engines)('$name', (engine) => {
   it('refuses writes when it is read-only', async () => {
     await using reader = executorOn(engine, database.url, { readOnly: true });
     await expect(run(reader, 'delete from digits')).rejects.toMatchObject({ kind: 'read-only' });
+    const raw = (text: string) => statement(text, [], { action: 'raw' });
+    const texts = ['delete from digits', 'drop table digits'];
+    if (isMysql(engine)) {
+      await database.exec('create procedure sneaky() begin commit; delete from digits; end');
+      texts.push('call sneaky()');
+    }
+    for (const text of texts) {
+      await expect(reader.query(raw(text))).rejects.toMatchObject({ kind: 'read-only' });
+      await expect(reader.transaction((tx) => tx.query(raw(text)))).rejects.toMatchObject({ kind: 'read-only' });
+    }
+    await expect(reader.stream(raw('delete from digits')).next()).rejects.toMatchObject({ name: expect.any(String) });
+    for await (const batch of reader.stream(raw('select d from digits'))) expect(batch).toHaveLength(10);
     expect(await reader.transaction((tx) => number(tx, 'select count(*) from digits'))).toBe(10);
   });
 

@@ -1,9 +1,10 @@
+import { sql } from 'sqlgen';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { BANK, connectBank } from '../drivers/databases.js';
 import { eventually, isMysql } from '../drivers/executors.js';
 import { createTestDatabase, serverEngines, startOwnServer, type TestDatabase } from '../support/engines.js';
 
-// The count and its limit are the whole server's, so these tests need one to themselves.
+// These counts and settings are the whole server's, so these tests need one to themselves.
 describe.each(serverEngines.filter(isMysql))('$name', (engine) => {
   let server: Awaited<ReturnType<typeof startOwnServer>>;
   let database: TestDatabase;
@@ -33,4 +34,47 @@ describe.each(serverEngines.filter(isMysql))('$name', (engine) => {
     await using db = connectBank(engine.dialect, database.url);
     for (let i = 0; i < 30; i++) expect(await db.from('accounts').select(`id as c${i}`).all()).toHaveLength(3);
   });
+
+  it('runs unprepared where other clients hold all the statements, or says why it cannot', async () => {
+    await database.exec(
+      'set global max_prepared_stmt_count = 0; create table floats (f float); insert into floats values (1234567.5)',
+    );
+    await using db = connectBank(engine.dialect, database.url);
+    await db.transaction((tx) => tx.update('accounts').set({ balance: 5 }).where({ id: 1000 }).run());
+    const rich = db.from('accounts').where('balance', '>', 0).limit(5);
+    expect(await rich.all()).toEqual([{ id: 1000, balance: 5 }]);
+    expect((await rich.stream().next()).value).toEqual({ id: 1000, balance: 5 });
+    await expect(db.query(sql`select f from floats`)).rejects.toThrow(/max_prepared_stmt_count is reached/);
+    if (engine.dialect !== 'mariadb') return;
+    await expect(db.run(sql`delete from accounts where id = ${0} returning id`)).rejects.toMatchObject({
+      message: "Can't create more than max_prepared_stmt_count statements (current value: 0)",
+    });
+  });
+
+  it('commits the write that follows a transaction, whatever completion_type is', async () => {
+    for (const id of [1, 2]) {
+      await database.exec(`set global completion_type = ${id}`);
+      await using db = connectBank(engine.dialect, database.url, { poolSize: 1 });
+      const session = () => db.query(sql`select connection_id()`);
+      const before = await session();
+      await db.transaction((tx) => tx.from('accounts').count());
+      await db.insert('accounts').values({ id, balance: 0 }).run();
+      await (await db.begin()).rollback();
+      await db.insert('accounts').values({ id: -id, balance: 0 }).run();
+      expect(await database.rows(`select id from accounts where abs(id) = ${id}`)).toHaveLength(2);
+      expect(await session()).toEqual(before);
+    }
+  });
+
+  it.runIf(engine.name === 'mysql8')(
+    'logs in for the first time with a plain URL, and says what a far server needs',
+    async () => {
+      await database.exec("create user fresh identified by 'fresh'");
+      const url = `mysql://fresh:fresh@localhost:${server.port}`;
+      await using refused = connectBank('mysql', `${url}?allowPublicKeyRetrieval=false`);
+      await expect(refused.run(sql`do 1`)).rejects.toThrow(/Add ssl-mode=REQUIRED to the URL/);
+      await using db = connectBank('mysql', url);
+      expect(await db.query(sql`select current_user() as name`)).toEqual([{ name: 'fresh@%' }]);
+    },
+  );
 });

@@ -11,19 +11,21 @@ function swapped(packet: Buffer, swaps: ReadonlyMap<string, string>): Buffer {
 
 /** Stands between a client and a server on loopback, and breaks the link at a chosen moment. */
 export async function startProxy(serverUrl: string) {
-  const { hostname, port } = new URL(serverUrl);
+  let target = new URL(serverUrl);
+  const heard: Buffer[] = [];
   const sockets = new Set<Socket>();
   let trap: { pattern: RegExp; loses: 'request' | 'answer'; times: number } | undefined;
   let isSilent = false;
   const swaps = new Map<string, string>();
   const server = createServer({ noDelay: true }, (client) => {
-    const upstream = connect({ host: hostname, port: Number(port), noDelay: true });
+    const upstream = connect({ host: target.hostname, port: Number(target.port), noDelay: true });
     let losesAnswer = false;
     const cut = () => {
       for (const socket of [client, upstream]) sockets.delete(socket.destroy());
     };
     for (const socket of [client, upstream]) sockets.add(socket.on('error', cut).on('close', cut));
     client.on('data', (data) => {
+      heard.push(data);
       if (trap?.pattern.test(data.toString('latin1')) && trap.times-- > 0) {
         if (trap.loses === 'request') return cut();
         losesAnswer = true;
@@ -43,6 +45,12 @@ export async function startProxy(serverUrl: string) {
     refuse(text: string, errno: number) {
       swaps.set(text, `signal sqlstate 'HY000' set mysql_errno = ${errno}`);
     },
+    /** Sends new connections to another server and keeps the old ones, as a change of DNS does. */
+    leadTo(url: string) {
+      target = new URL(url);
+    },
+    /** What clients have sent since this was last asked. */
+    heard: () => heard.splice(0),
     /** Passes nothing on and closes nothing, as a broken network does. */
     silence(on: boolean) {
       isSilent = on;

@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { chmodSync, chownSync, readFileSync, statSync } from 'node:fs';
+import { chmodSync, chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type DatabaseTarget, openDatabase } from '@sqlgen/drivers';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -58,6 +58,9 @@ describe.skipIf(!hasOpenssl).each(serverEngines.filter(({ name }) => name !== 'm
       'ssl-mode=REQUIRED',
       'sslmode=verify-full',
       'sslmode=prefer',
+      'sslrootcert=system',
+      'sslaccept=accept_invalid_certs',
+      ...(isMysql(engine) ? ['useSSL=true'] : ['channel_binding=require']),
       `ssl-ca=${file('right.pem')}`,
     ]) {
       await expect(withQuery(query)).rejects.toThrow(/does not support (secure|SSL)/);
@@ -76,9 +79,33 @@ describe.skipIf(!hasOpenssl).each(serverEngines.filter(({ name }) => name !== 'm
     expect(await withQuery('ssl-mode=REQUIRED')).toBe(true);
     expect(await withQuery(`sslmode=verify-full&sslrootcert=${file('right.pem')}`)).toBe(true);
     expect(await isEncrypted({ url: server.url, ssl: { ca } })).toBe(true);
-    for (const query of ['ssl=true', 'sslmode=verify-full', `sslmode=require&sslrootcert=${file('other.pem')}`]) {
+    expect(await withQuery('sslaccept=accept_invalid_certs')).toBe(true);
+    expect(await withQuery(`sslaccept=strict&sslcert=${file('right.pem')}`)).toBe(true);
+    const strict = ['ssl=true', 'sslmode=verify-full', 'sslrootcert=system', 'sslmode=require&sslaccept=strict'];
+    for (const query of [...strict, `sslmode=require&sslrootcert=${file('other.pem')}`]) {
       await expect(withQuery(query)).rejects.toThrow(/self.signed certificate/);
     }
+  });
+
+  it.runIf(engine.dialect === 'postgres')(
+    'binds the channel when the URL requires it, or does not log in',
+    async () => {
+      const required = 'sslmode=require&channel_binding=require';
+      expect(await withQuery(required)).toBe(true);
+      for (const method of ['password', 'trust', 'scram-sha-256']) {
+        writeFileSync(file('data/pg_hba.conf'), `host all all 127.0.0.1/32 ${method}\n`);
+        await serveAs('right');
+        if (method !== 'scram-sha-256') await expect(withQuery(required)).rejects.toThrow(/has no channel binding/);
+        expect(await withQuery('sslmode=require&channel_binding=prefer')).toBe(true);
+      }
+      const unbound = { url: urlWith(server.url, required), driverOptions: { enableChannelBinding: false } };
+      await expect(isEncrypted(unbound)).rejects.toThrow(/has no channel binding/);
+    },
+  );
+
+  it('takes its password from a function over TLS', async () => {
+    const password = async () => new URL(server.url).password;
+    expect(await isEncrypted({ url: server.url, password, ssl: { ca: readFileSync(file('right.pem')) } })).toBe(true);
   });
 
   it('stops a statement over TLS, and keeps its connection', async () => {

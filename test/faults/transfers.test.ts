@@ -1,18 +1,24 @@
 import { describe, expect, it, vi } from 'vitest';
 import { BANK, connectBank } from '../drivers/databases.js';
+import { isPooled, pooledEngines } from '../drivers/engines.js';
 import { eventually, isMysql, killSql, mayOutliveKill, sessionsOn } from '../drivers/executors.js';
+import { BACKENDS, startPgbouncer } from '../drivers/pgbouncer.js';
 import { createTestDatabase, engines, serverEngines, startOwnServer } from '../support/engines.js';
 import { openRawClient } from '../support/raw-clients.js';
 import { audit, moveMoney, openAccounts } from './transfers.js';
 
 const POOL_SIZE = 10;
 
-describe.each(serverEngines)('$name', (engine) => {
+describe.each([...serverEngines, ...pooledEngines])('$name', (engine) => {
   it('keeps the books of 200 workers while connections are killed and the server crashes', async () => {
     await using server = await startOwnServer(engine, isMysql(engine) ? [] : ['--deadlock_timeout=10ms']);
     let admin = await openRawClient(engine.dialect, server.url);
     await admin.exec(BANK);
-    const db = connectBank(engine.dialect, server.url, { poolSize: POOL_SIZE, acquireTimeout: 60_000 });
+    await using pooler = isPooled(engine) ? await startPgbouncer(server.url) : undefined;
+    const db = connectBank(engine.dialect, pooler?.through(server.url) ?? server.url, {
+      poolSize: POOL_SIZE,
+      acquireTimeout: 60_000,
+    });
     await openAccounts(db);
 
     async function crash() {
@@ -43,10 +49,11 @@ describe.each(serverEngines)('$name', (engine) => {
     expect(outcomes.failed.length).toBeGreaterThan(20);
 
     // Every place in the pool is free, no lock is left, and closing leaves nothing on the server.
-    const all = await Promise.all(Array.from({ length: POOL_SIZE }, () => db.begin()));
+    const all = await Promise.all(Array.from({ length: pooler ? BACKENDS : POOL_SIZE }, () => db.begin()));
     await admin.exec('update accounts set balance = balance');
     await eventually(async () => expect(await sessionsOn(engine, admin)).toHaveLength(all.length));
     await db.close();
+    await pooler?.stop();
     await eventually(async () => {
       expect(await sessionsOn(engine, admin)).toEqual([]);
       if (isMysql(engine))

@@ -39,7 +39,7 @@ export const postgres: Recipe = {
     '--lc_messages=C',
     ...FAST_POSTGRES,
   ],
-  ready: /ready to accept connections/,
+  ready: /ready to accept (read.only )?connections/,
   // After SIGKILL the backends would linger and the shared memory would leak.
   killSignal: 'SIGQUIT',
   url: (site, port) => `postgres://postgres:${site.password}@127.0.0.1:${port}/postgres`,
