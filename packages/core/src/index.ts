@@ -18,7 +18,7 @@ export { type EmptySchema, emptySchema } from './ddl/empty-schema.js';
 export { type KnownTable, pulledTable } from './ddl/keys.js';
 export type { DatabaseErrorKind } from './errors/errors.js';
 export { ConnectionError, DatabaseError, QueryBuildError, SqlgenError, ValueError } from './errors/errors.js';
-export type { RunOptions, TransactionOptions } from './execution/executor.js';
+export type { LocalSettings, RunOptions, TransactionOptions } from './execution/executor.js';
 export { type Field, field } from './guard/field.js';
 export { type Formatter, formatter } from './guard/formatter.js';
 export { insertFormatter, updateFormatter } from './guard/table-formatter.js';

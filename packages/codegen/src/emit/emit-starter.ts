@@ -28,7 +28,7 @@ export function emitFirstQuery({ dialect, tables }: Snapshot, url: string | unde
     '',
     ...(loadsEnv ? [`if (existsSync(${quoted(envFile)})) process.loadEnvFile(${quoted(envFile)});`, ''] : []),
     'async function main() {',
-    `  const db = connect(schema, ${loadsEnv ? "process.env['DATABASE_URL'] ?? ''" : quoted(url)});`,
+    `  const db = connect(schema, ${loadsEnv ? "process.env['DATABASE_URL'] ?? ''" : quoted(url)}, { strict: true });`,
     '  try {',
     `    const rows = await db.from(${quoted(table?.name ?? '')})${select}.limit(5).all();`,
     '    console.log(rows);',

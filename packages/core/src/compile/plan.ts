@@ -17,6 +17,7 @@ export class Plan {
   readonly version: unknown;
   private readonly variants: Writer['variants'];
   private readonly once: boolean;
+  private readonly isBuilt: boolean;
   exactIntegers = false;
 
   constructor(
@@ -31,6 +32,7 @@ export class Plan {
     this.readOnly = action === 'select' && !out.locks;
     this.version = out.reusable ? out.context.hooks.version : undefined;
     this.variants = out.variants;
+    this.isBuilt = out.isBuilt;
     this.once = out.once || this.shownText !== undefined || this.assembly.values.length > MAX_KEPT_VALUES;
   }
 
@@ -58,8 +60,8 @@ export class Plan {
   }
 
   statement(args: readonly unknown[], params: Params | undefined): Statement {
-    const { action, table, readOnly, exactIntegers, once, shownText } = this;
+    const { action, table, readOnly, isBuilt, exactIntegers, once, shownText } = this;
     const values = this.values(args, params);
-    return { text: this.assembly.text, values, action, table, readOnly, exactIntegers, once, shownText };
+    return { text: this.assembly.text, values, action, table, readOnly, isBuilt, exactIntegers, once, shownText };
   }
 }

@@ -157,6 +157,14 @@ export class Connected extends QueryStarter {
     const open: OpenTransaction = await this.session.executor.begin(options);
     return Object.assign(this.on(open), { commit: () => open.commit(), rollback: () => open.rollback() });
   }
+  outside(work: () => unknown) {
+    if (typeof work !== 'function') refuse('outside takes a function.');
+    return this.session.executor.outside(work);
+  }
+  afterCommit(callback: () => unknown) {
+    if (typeof callback !== 'function') refuse('afterCommit takes a function.');
+    return this.session.executor.afterCommit(callback);
+  }
   native() {
     return this.session.executor.native();
   }
@@ -181,6 +189,8 @@ export function createDatabase<S extends SchemaShape>(
     };
   const prefix = options.prefix ?? schema.prefix ?? '';
   if (typeof prefix !== 'string') refuse('The prefix option takes a string.');
+  const { strict = false } = options;
+  if (typeof strict !== 'boolean') refuse('The strict option takes true or false.');
   const context: Context = {
     dialect,
     features: new Set(schema.features),
@@ -188,6 +198,7 @@ export function createDatabase<S extends SchemaShape>(
     catalog: new Catalog(schema, dialect, prefix),
     codecs: new Codecs(dialect, options.timezone),
     hooks: new Hooks(),
+    strict,
     condition,
     expressions: expressionBuilder,
     subquery: (outer, tables) => {

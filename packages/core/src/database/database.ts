@@ -1,6 +1,6 @@
 /** The database object, as users see it. `create-database.ts` carries it out. */
 
-import type { Action, RunOptions, TransactionOptions } from '../execution/executor.js';
+import type { Action, LocalSettings, RunOptions, TransactionOptions } from '../execution/executor.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
 import type { DynamicSchema, SchemaShape } from '../schema/shape.js';
 import type { AnyTable } from '../typing/any-table.js';
@@ -13,6 +13,7 @@ import type { EmptyInsert } from '../typing/insert.js';
 import type { ScopeOfSource, SourceOf } from '../typing/joins.js';
 import type { OneRow } from '../typing/merge.js';
 import type { Last, ScopeOfTable, Thing } from '../typing/references.js';
+import type { Refused } from '../typing/refused.js';
 import type { Row, TableOf, UpdateOf } from '../typing/rows.js';
 import type { Reader } from '../typing/set-operations.js';
 import type { WriteResult } from '../typing/write-endings.js';
@@ -28,7 +29,16 @@ export interface DatabaseOptions {
   readonly timezone?: string | undefined;
   /** Goes before every table's name. By default it is the one that was stripped at pull. */
   readonly prefix?: string | undefined;
+  /** Refuses what is risky, such as a `select` that is given nothing. New programs should turn it on. */
+  readonly strict?: boolean | undefined;
 }
+
+/** `settings` and `role`, which only PostgreSQL has. */
+type LocalSettingsOn<S extends SchemaShape> = {
+  readonly [Name in keyof LocalSettings]?: 'postgres' extends S['dialect']
+    ? LocalSettings[Name]
+    : Refused<`${Name} is for PostgreSQL`>;
+};
 
 /**
  * What `connect` gives, and what a transaction's callback is given.
@@ -184,7 +194,10 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
    *   return id;
    * });
    */
-  transaction<T>(work: (tx: Database<S>) => T | Promise<T>, options?: TransactionOptions): Promise<T>;
+  transaction<T>(
+    work: (tx: Database<S>) => T | Promise<T>,
+    options?: TransactionOptions & LocalSettingsOn<S>,
+  ): Promise<T>;
   /**
    * Starts a transaction that you end yourself. One that is left open is rolled back.
    *
@@ -193,7 +206,26 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
    * await tx.update('books').set({ stock: 0 }).where({ id: 1 }).run();
    * await tx.commit();
    */
-  begin(options?: Omit<TransactionOptions, 'retries'>): Promise<Transaction<S>>;
+  begin(options?: Omit<TransactionOptions, 'retries'> & LocalSettingsOn<S>): Promise<Transaction<S>>;
+  /**
+   * Runs `work` in no transaction, wherever it is called from. Put it around the jobs of a queue or loader that
+   * requests share. It fails at once where the running transaction holds the only connection.
+   *
+   * @example
+   * const titleOf = (id: number) => db.outside(() => db.from('books').select('title').find(id));
+   */
+  outside<T>(work: () => T): Promise<Awaited<T>>;
+  /**
+   * Calls a function after the outermost transaction has committed, and never if it or the caller's savepoint rolls
+   * back. Outside a transaction it is called at once. An error in it becomes a process warning.
+   *
+   * @example
+   * await db.transaction(async (tx) => {
+   *   const [id] = await tx.insert('orders').values({ customer_id: 1 }).ids();
+   *   await tx.afterCommit(() => console.log(`Order ${id} is placed`));
+   * });
+   */
+  afterCommit(callback: () => unknown): Promise<void>;
   /** The driver's own pool or connection; inside a transaction, its connection. */
   native(): Promise<unknown>;
   /** Closes what sqlgen opened. A pool or connection of your own stays open. */

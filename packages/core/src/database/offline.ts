@@ -30,6 +30,8 @@ export function offline<S extends SchemaShape>(schema: SchemaDescriptor<S>, opti
     packetLimit: fails,
     transaction: fails,
     begin: fails,
+    outside: async <T>(work: () => T): Promise<Awaited<T>> => await work(),
+    afterCommit: async (callback) => void (await callback()),
     close: async () => {},
   };
   return createDatabase(schema, { mysql, mariadb, sqlite, postgres }[schema.dialect], executor, options);

@@ -4,6 +4,7 @@ import { refuse, shown } from '../errors/refuse.js';
 import { Piece } from '../pieces/piece.js';
 import type { Members } from '../typing/members.js';
 import { problemWith } from '../values/accept.js';
+import { isDate } from '../values/realms.js';
 import type { ColumnSpec, TableRef, TableSpec } from './definition.js';
 import { type ForeignKeyOptions, foreignKeySpec, indexSpec, type KnownTable, withPrimaryKey } from './keys.js';
 import { checkedName, checkedText } from './names.js';
@@ -121,8 +122,8 @@ function defaultProblem(spec: ColumnSpec, value: unknown): string | undefined {
   const range = rangeOf(spec);
   if (range && ((value as number) < range[0] || (value as number) > range[1])) return `takes ${range.join(' to ')}`;
   if (spec.unsigned && Number(value) < 0) return 'is unsigned';
-  if (spec.type !== 'time' && !(value instanceof Date)) return undefined;
-  const fraction = /\.(\d*?)0*(?!\d)/.exec(value instanceof Date ? value.toISOString() : `${value}`)?.[1] ?? '';
+  if (spec.type !== 'time' && !isDate(value)) return undefined;
+  const fraction = /\.(\d*?)0*(?!\d)/.exec(isDate(value) ? value.toISOString() : `${value}`)?.[1] ?? '';
   return fraction.length > (spec.scale ?? 0) ? `keeps ${spec.scale} digits of a second` : undefined;
 }
 

@@ -7,6 +7,7 @@ import { Value } from '../pieces/bound.js';
 import type { Piece } from '../pieces/piece.js';
 import { Codecs } from '../values/codecs.js';
 import { zoneOf } from '../values/datetime.js';
+import { isBytes } from '../values/realms.js';
 import type { CheckSpec, ColumnSpec, ForeignKeySpec, IndexSpec, KeyRef, TableRef, TypeSpec } from './definition.js';
 import { checkedText, fitted } from './names.js';
 import { valueTypeOf } from './value-type.js';
@@ -88,7 +89,7 @@ export class Spelling {
 
   private literal(encoded: unknown): string {
     if (encoded === null) return 'null';
-    if (encoded instanceof Uint8Array) return this.lexicon.bytes(encoded);
+    if (isBytes(encoded)) return this.lexicon.bytes(encoded);
     return typeof encoded === 'string' ? this.text(encoded) : this.lexicon.number(encoded as number | bigint);
   }
 

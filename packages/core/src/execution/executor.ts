@@ -12,6 +12,8 @@ export interface Statement {
   readonly table?: string | undefined;
   /** A plain read that takes no lock: it may go to a replica, and may be sent again. */
   readonly readOnly?: boolean;
+  /** Whether the builders wrote all of it, with no SQL of the user's own. */
+  readonly isBuilt?: boolean;
   /** Whether an integer past 2^53 must arrive exact. Elsewhere it may arrive rounded, since decoding refuses it. */
   readonly exactIntegers?: boolean;
   /** The text is unlikely to come again, or holds a long list as literals: it is not kept prepared. */
@@ -57,6 +59,16 @@ export interface TransactionOptions {
   readonly withoutForeignKeys?: boolean;
   /** @internal Only holds one connection, for DDL that commits by itself: nothing is begun, committed or undone. */
   readonly pinned?: boolean;
+  /** @internal The limits on waiting for a connection, for a write that takes a transaction by itself. */
+  readonly waiting?: RunOptions | undefined;
+}
+
+/** What a transaction takes besides on PostgreSQL, for row-level security. Neither outlasts it. */
+export interface LocalSettings {
+  /** Values by name, such as `{ 'app.tenant': 7 }`, which SQL reads with `current_setting`. */
+  readonly settings?: { readonly [name: string]: string | number | bigint | boolean };
+  /** The role that its statements run as. */
+  readonly role?: string;
 }
 
 export interface Executor {
@@ -68,10 +80,16 @@ export interface Executor {
   /** Batches of rows, fetched as they are consumed. */
   stream(statement: Statement, options?: RunOptions): AsyncIterable<unknown[][]>;
   /** The most bytes that one statement and its values may have. */
-  packetLimit(): Promise<number>;
+  packetLimit(options?: RunOptions): Promise<number>;
+  /** Waits for something of the user's that a write needs, within the limits of a statement. */
+  wait?<T>(coming: PromiseLike<T>, options?: RunOptions): Promise<T>;
+  /** Runs `work` where the outer executor joins no transaction. */
+  outside<T>(work: () => T): Promise<Awaited<T>>;
+  /** Calls back after the outermost commit, or at once outside a transaction. */
+  afterCommit(callback: () => unknown): Promise<void>;
   /** Nests by savepoint. While `work` runs, statements that it gives to the outer executor join the transaction. */
-  transaction<T>(work: (executor: Executor) => Promise<T>, options?: TransactionOptions): Promise<T>;
-  begin(options?: TransactionOptions): Promise<OpenTransaction>;
+  transaction<T>(work: (executor: Executor) => Promise<T>, options?: TransactionOptions & LocalSettings): Promise<T>;
+  begin(options?: TransactionOptions & LocalSettings): Promise<OpenTransaction>;
   /** Of a transaction: statements that `work` gives to the outer executor join it. */
   joining?<T>(work: () => T): T;
   /** Rolls back what is left open, and closes what sqlgen opened. On an `OpenTransaction`, it ends only that. */

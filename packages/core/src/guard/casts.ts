@@ -2,6 +2,7 @@
 
 import { parseInstant } from '../values/datetime.js';
 import { isPlainObject } from '../values/json.js';
+import { isDate } from '../values/realms.js';
 
 /** What each cast takes and gives. */
 export interface Casts {
@@ -54,8 +55,7 @@ function toBoolean(value: unknown): boolean | undefined {
 }
 
 function toDate(value: unknown): Date | undefined {
-  const instant =
-    typeof value === 'string' ? parseInstant(value) : value instanceof Date ? value.getTime() : Number.NaN;
+  const instant = typeof value === 'string' ? parseInstant(value) : isDate(value) ? value.getTime() : Number.NaN;
   const date = new Date(instant);
   return Number.isNaN(date.getTime()) ? undefined : date;
 }

@@ -1,6 +1,7 @@
 import { oneOf, refuse } from '../errors/refuse.js';
 import type { Members } from '../typing/members.js';
 import { isPlainObject } from '../values/json.js';
+import { isMap } from '../values/realms.js';
 import {
   andThen,
   type InputOf,
@@ -183,8 +184,8 @@ class Pipeline implements StandardSchema, Members<Field> {
   }
 
   replace(by: unknown): Pipeline {
-    if (!(by instanceof Map) && !isPlainObject(by)) refuse('replace takes an object or a Map.');
-    const swaps = new Map<unknown, unknown>(by instanceof Map ? by : Object.entries(by));
+    if (!isMap(by) && !isPlainObject(by)) refuse('replace takes an object or a Map.');
+    const swaps = new Map<unknown, unknown>(isMap(by) ? by : Object.entries(by));
     return this.step((value) => ({ value: swaps.has(value) ? swaps.get(value) : value }));
   }
 

@@ -86,6 +86,9 @@ function selected(scope: NameScope, item: unknown): OutputColumn[] {
 export function select(state: SelectState, _: unknown, ...items: unknown[]): SelectState {
   const outputs = [...state.outputs];
   for (const item of items) for (const output of selected(state.scope, item)) outputs.push(output);
+  if (state.scope.context.strict && outputs.every(isInclude)) {
+    refuse('select was given no column, and would read them all. Name at least one, or leave select out.');
+  }
   return { ...state, outputs: distinctlyNamed(outputs) };
 }
 

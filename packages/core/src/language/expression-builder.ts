@@ -8,6 +8,7 @@ import { Literal, operand } from '../model/operands.js';
 import { resolveRelation } from '../model/resolve.js';
 import type { NameScope } from '../model/scope.js';
 import { q } from '../pieces/piece.js';
+import { isDate } from '../values/realms.js';
 import { BOOLEAN } from '../values/value-types.js';
 import { type AggregateName, type AggregateOptions, aggregate } from './aggregates.js';
 import { CaseBuilder } from './case.js';
@@ -46,7 +47,7 @@ const createFunctions = () =>
   ({
     ...scalars,
     ref: operand,
-    val: (scope, value: unknown) => new Literal(scope.context, value instanceof Date ? new Date(value) : value),
+    val: (scope, value: unknown) => new Literal(scope.context, isDate(value) ? new Date(value) : value),
     cmp: comparison,
     and: (scope, ...inputs: unknown[]) => and(conditions(scope, inputs)),
     or: (scope, ...inputs: unknown[]) => or(conditions(scope, inputs)),

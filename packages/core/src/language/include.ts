@@ -24,6 +24,7 @@ import { selectSql } from '../model/subselect.js';
 import { Deferred, q } from '../pieces/piece.js';
 import type { RowCount } from '../pieces/row-count.js';
 import { fromUtf8 } from '../values/bytes.js';
+import { isBytes } from '../values/realms.js';
 
 /** MySQL nests at most 63 SELECTs, and each level may have subqueries of its own. */
 const MAX_LEVELS = 20;
@@ -38,7 +39,7 @@ function tooLarge(name: string): never {
 function parse(name: string, raw: unknown): unknown[] {
   if (Array.isArray(raw)) return raw;
   try {
-    const text = raw instanceof Uint8Array ? fromUtf8(raw) : (raw as string);
+    const text = isBytes(raw) ? fromUtf8(raw) : (raw as string);
     // MySQL 5.7.20 leaves this one control character unescaped.
     return JSON.parse(text.replaceAll('\x1f', '\\u001f')) ?? tooLarge(name);
   } catch {

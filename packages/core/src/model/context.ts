@@ -17,6 +17,8 @@ export interface Context {
   readonly catalog: Catalog;
   readonly codecs: Codecs;
   readonly hooks: Hooks;
+  /** The `strict` option: what is risky, but worked in an earlier release, is refused. */
+  readonly strict: boolean;
   /**
    * SQL is recursive: queries hold conditions, which hold queries. The lower layers reach the higher ones through
    * these three, so that no import goes round in a circle.

@@ -7,6 +7,7 @@ import { boundValue, Param } from '../pieces/bound.js';
 import { Piece, type SqlPart } from '../pieces/piece.js';
 import type { Kind, ValueType } from '../schema/definition.js';
 import type { Encode } from '../values/encode.js';
+import { isDate } from '../values/realms.js';
 import { typeOfValue, UNKNOWN } from '../values/value-types.js';
 import type { Context } from './context.js';
 import { ColumnRef, Expression, Subquery } from './expression.js';
@@ -37,7 +38,7 @@ export class Literal extends Expression {
   /** `type` as it takes this value: a Date goes beside a datetime that is read as a string, too. */
   form(type: ValueType): ValueType {
     const { mode, ...rest } = type;
-    return this.value instanceof Date ? rest : type;
+    return isDate(this.value) ? rest : type;
   }
 
   as(type: ValueType, role: Role, encode: Encode): SqlPart {

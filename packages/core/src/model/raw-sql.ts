@@ -6,6 +6,7 @@ import { Deferred, Piece } from '../pieces/piece.js';
 import type { Writer } from '../pieces/writer.js';
 import type { ValueType } from '../schema/definition.js';
 import { type Codec, codecOf, codecsOf } from '../values/codec.js';
+import { isDate } from '../values/realms.js';
 import { typeOfValue, UNKNOWN } from '../values/value-types.js';
 import { DerivedTable, derivedTable } from './derived.js';
 import { Expression } from './expression.js';
@@ -19,6 +20,7 @@ export class RawSql extends Piece {
 
   /** A loop, since folding a long list with `concat` nests as deep as the list is long. */
   write(out: Writer): void {
+    out.isBuilt = false;
     const pending: (string | Piece)[] = [this];
     for (let part = pending.pop(); part !== undefined; part = pending.pop()) {
       if (part instanceof RawSql)
@@ -77,7 +79,7 @@ export function toPiece(part: unknown): Piece {
   if (part instanceof Param)
     return new Deferred((out: QueryWriter) => out.add(part.bind((value) => encodeUntyped(out, value))));
   // A Date is copied, since the piece must not change with it.
-  const value = part instanceof Date ? new Date(part) : part;
+  const value = isDate(part) ? new Date(part) : part;
   let bound: [QueryWriter, Value] | undefined;
   return new Deferred((out: QueryWriter) => {
     if (bound?.[0] !== out) bound = [out, new Value(encodeUntyped(out, value))];

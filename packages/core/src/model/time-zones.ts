@@ -6,6 +6,7 @@
 import { refuse } from '../errors/refuse.js';
 import { LateValue } from '../pieces/bound.js';
 import type { ValueType } from '../schema/definition.js';
+import { isDate } from '../values/realms.js';
 import { DATETIME } from '../values/value-types.js';
 import type { Context } from './context.js';
 import { Expression } from './expression.js';
@@ -35,17 +36,17 @@ export class Now extends Floating {
   }
 }
 
-const isDate = (given: Expression): given is Literal => given instanceof Literal && given.value instanceof Date;
+const isDateLiteral = (given: Expression): given is Literal => given instanceof Literal && isDate(given.value);
 
 /** Whether it takes the clock of what it meets. */
 export const floats = (context: Context, given: Expression): boolean =>
-  given instanceof Floating || (isDate(given) && hasTwoClocks(context));
+  given instanceof Floating || (isDateLiteral(given) && hasTwoClocks(context));
 
 /** `given` on the clock of `type`, if it floats. */
 export function onClockOf(context: Context, given: Expression, type: ValueType): Expression {
   if (!hasTwoClocks(context)) return given;
   if (context.codecs.zoneFor(type)) return given instanceof Floating ? given.local() : given;
-  return isDate(given) ? new Literal(context, given.value, instantOf(context)) : given;
+  return isDateLiteral(given) ? new Literal(context, given.value, instantOf(context)) : given;
 }
 
 /** A function of `operands` that gives one of them, or one moved. It floats if all do. */

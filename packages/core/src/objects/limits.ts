@@ -2,6 +2,7 @@
 
 import { oneOf, refuse, wholeNumber } from '../errors/refuse.js';
 import { isPlainObject, jsonNull } from '../values/json.js';
+import { isBytes, isDate } from '../values/realms.js';
 import type { ObjectLimits } from './object-types.js';
 import { Part } from './part.js';
 
@@ -42,9 +43,9 @@ export function measured(object: unknown, limits: Limits): Part {
 
   function copy(part: Part, depth: number): unknown {
     const { value } = part;
-    if (typeof value === 'string' || value instanceof Uint8Array) spend(part, 0, value.length);
-    if (value instanceof Uint8Array) return new Uint8Array(value);
-    if (value instanceof Date) return new Date(value);
+    if (typeof value === 'string' || isBytes(value)) spend(part, 0, value.length);
+    if (isBytes(value)) return new Uint8Array(value);
+    if (isDate(value)) return new Date(value);
     if (value === jsonNull || (Object(value) !== value && typeof value !== 'symbol')) return value;
     const isArray = Array.isArray(value);
     if (!isArray && !isPlainObject(value))

@@ -66,3 +66,8 @@ export function visit(part: SqlPart, enter: (piece: Piece) => boolean): void {
     else if (seen.size < seen.add(next).size && enter(next)) pending.push(next.inner);
   }
 }
+
+/** Marks a statement of several rows. Each count of rows is another text, which a server should not keep prepared. */
+export const ONCE: Piece = /* @__PURE__ */ new Deferred((out) => {
+  out.once = true;
+});

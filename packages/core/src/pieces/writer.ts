@@ -42,6 +42,8 @@ export class Writer {
   readonly variants: (readonly [get: Late, variant: Variant])[] = [];
   /** Whether the text is unlikely to come again. */
   once = false;
+  /** Whether it holds no SQL of the user's own. */
+  isBuilt = true;
   private depth = 0;
   private parts = 0;
 

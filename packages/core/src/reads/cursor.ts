@@ -2,6 +2,7 @@
 
 import { ValueError } from '../errors/errors.js';
 import { fromHex, fromUtf8, toHex, toUtf8 } from '../values/bytes.js';
+import { isBytes } from '../values/realms.js';
 
 const MAX_CURSOR_LENGTH = 65_536;
 
@@ -13,7 +14,7 @@ export function markOf(description: string): number {
 }
 
 export function writeCursor(mark: number, keys: readonly unknown[]): string {
-  const json = JSON.stringify([mark, ...keys.map((key) => (key instanceof Uint8Array ? { hex: toHex(key) } : key))]);
+  const json = JSON.stringify([mark, ...keys.map((key) => (isBytes(key) ? { hex: toHex(key) } : key))]);
   const binary = Array.from(toUtf8(json), (byte) => String.fromCharCode(byte)).join('');
   const cursor = btoa(binary).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
   if (cursor.length > MAX_CURSOR_LENGTH || keys.some((key) => typeof key === 'number' && !Number.isFinite(key))) {

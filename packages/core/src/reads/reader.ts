@@ -65,25 +65,28 @@ export async function read(
   return ending === 'first' ? rows[0] : exactlyOne(rows, statement);
 }
 
+type Planned = [ReadPlan, Statement, AsyncIterable<unknown[][]>];
+
 /** Hooks and params are read now, in the caller's async context, though the statement is sent at the first `next`. */
 export function stream(query: Readable, params: Params | undefined, options: RunOptions | undefined) {
-  let planned: () => [ReadPlan, Statement];
+  let planned: () => Planned;
   try {
     const plan = planOf(query, 'all', params);
     const statement = plan.statement(query.args, params);
-    planned = () => [plan, statement];
+    const batches = query.session.executor.stream(statement, options);
+    planned = () => [plan, statement, batches];
   } catch (error) {
     planned = () => {
       throw error;
     };
   }
-  return rowsOf(query, planned, options);
+  return rowsOf(query, planned);
 }
 
-async function* rowsOf(query: Readable, planned: () => [ReadPlan, Statement], options: RunOptions | undefined) {
-  const [plan, statement] = planned();
+async function* rowsOf(query: Readable, planned: () => Planned) {
+  const [plan, statement, batches] = planned();
   const started = performance.now();
-  for await (const batch of query.session.executor.stream(statement, options)) {
+  for await (const batch of batches) {
     const rows = batch.map((raw) => plan.decode(raw));
     await after(query, statement, rows, started);
     for (const row of rows) yield row;

@@ -3,6 +3,7 @@
 import type { Kind, ValueType } from '../schema/definition.js';
 import { parseInstant } from './datetime.js';
 import { jsonNull, jsonProblem } from './json.js';
+import { isBytes, isDate } from './realms.js';
 
 /** What can be written to, or compared with, a column whose reads give `Value`. */
 export type Input<Value, K> = K extends 'decimal'
@@ -37,7 +38,7 @@ function describe(value: unknown): string {
     return String(value);
   }
   if (typeof value !== 'object') return `this ${typeof value}`;
-  return Array.isArray(value) ? 'this array' : value instanceof Date ? 'this Date' : 'an object';
+  return Array.isArray(value) ? 'this array' : isDate(value) ? 'this Date' : 'an object';
 }
 
 const takes = (wanted: string, value: unknown) => `takes ${wanted}, not ${describe(value)}`;
@@ -169,13 +170,13 @@ const checks: Record<Kind, (type: ValueType, storing: boolean) => Check> = {
       ? withSeconds(textOf('a string as YYYY-MM-DD HH:MM:SS', isMoment), type, storing)
       : only(
           'a valid Date in the years 1 to 9999',
-          (value) => value instanceof Date && value.getTime() >= FIRST_INSTANT && value.getTime() <= LAST_INSTANT,
+          (value) => isDate(value) && value.getTime() >= FIRST_INSTANT && value.getTime() <= LAST_INSTANT,
         ),
   json: () => (value) => (value === jsonNull ? undefined : jsonProblem(value)),
   binary:
     ({ length = Infinity }, storing) =>
     (value) => {
-      if (!(value instanceof Uint8Array)) return takes('a Uint8Array', value);
+      if (!isBytes(value)) return takes('a Uint8Array', value);
       return storing && value.length > length ? `takes at most ${length} bytes` : undefined;
     },
   array: ({ element = { kind: 'text' } }, storing) => arrayOf(checkFor(element, storing)),

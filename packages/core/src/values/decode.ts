@@ -4,6 +4,7 @@ import type { Kind, ValueType } from '../schema/definition.js';
 import { fromUtf8, toUtf8 } from './bytes.js';
 import { parseInstant, type Zone } from './datetime.js';
 import { roundsAnInteger } from './json.js';
+import { isBytes } from './realms.js';
 
 /** Takes a raw value that is not `null`. */
 export interface Decode {
@@ -26,7 +27,7 @@ const isZeroDate = (text: string) => text.startsWith('0000-00-00');
 
 function text(raw: unknown): string {
   if (typeof raw === 'string') return raw;
-  if (!(raw instanceof Uint8Array)) return String(raw);
+  if (!isBytes(raw)) return String(raw);
   try {
     return fromUtf8(raw);
   } catch {
@@ -79,7 +80,7 @@ function singleFloat(raw: unknown): number {
 
 function boolean(raw: unknown): boolean {
   // MySQL gives a BIT(1) as its byte, or after some functions as its digit.
-  const flag = raw instanceof Uint8Array && raw.length === 1 ? (raw[0] as number) % 48 : raw;
+  const flag = isBytes(raw) && raw.length === 1 ? (raw[0] as number) % 48 : raw;
   if (flag === 1 || flag === 't' || flag === true || flag === 'true' || flag === '1' || flag === 1n) return true;
   if (flag === 0 || flag === 'f' || flag === false || flag === 'false' || flag === '0' || flag === 0n) return false;
   return holds('0 or 1');
@@ -148,7 +149,7 @@ const decoders: Record<Kind, (type: ValueType, zone: Zone | undefined) => Decode
   },
   json: () => json,
   // A copy, since a driver's Buffer may share memory with other rows.
-  binary: () => (raw) => (raw instanceof Uint8Array ? new Uint8Array(raw) : toUtf8(String(raw))),
+  binary: () => (raw) => (isBytes(raw) ? new Uint8Array(raw) : toUtf8(String(raw))),
 };
 
 export function decoderFor(type: ValueType, zone: Zone | undefined): Decode {

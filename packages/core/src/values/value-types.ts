@@ -1,4 +1,5 @@
 import type { Kind, ValueType } from '../schema/definition.js';
+import { isBytes, isDate } from './realms.js';
 
 /** The types of expressions. With no `native` type behind it, `INT` has no range, and compares with any number. */
 export const INT: ValueType = { kind: 'int' };
@@ -53,8 +54,8 @@ export function typeOfValue(value: unknown): ValueType | undefined {
   if (typeof value === 'number') return Number.isSafeInteger(value) ? INT : FLOAT;
   if (typeof value === 'boolean') return BOOLEAN;
   if (typeof value === 'bigint') return BIGINT;
-  if (value instanceof Date) return DATETIME;
-  return value instanceof Uint8Array ? BINARY : undefined;
+  if (isDate(value)) return DATETIME;
+  return isBytes(value) ? BINARY : undefined;
 }
 
 /** The form of a type that loses nothing when it is read and bound again. */

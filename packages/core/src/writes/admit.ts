@@ -45,5 +45,12 @@ export async function admit(
   action: 'insert' | 'update',
   row: PlainRow,
 ): Promise<PlainRow> {
-  return formatted(run.context, table, action, hasLookup(row) ? await withLookups(run, table, row) : row, run.params);
+  const admitted = formatted(
+    run.context,
+    table,
+    action,
+    hasLookup(row) ? await withLookups(run, table, row) : row,
+    run.params,
+  );
+  return admitted instanceof Promise ? run.wait(admitted) : admitted;
 }

@@ -9,6 +9,7 @@ import type { Expression } from '../model/expression.js';
 import { asExpression, bindAs, isAlwaysNull, Literal, nullAs } from '../model/operands.js';
 import { mustShareClock, Now, onClockOf } from '../model/time-zones.js';
 import type { SqlPart } from '../pieces/piece.js';
+import { isBytes } from '../values/realms.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { Lookup } from './lookup.js';
@@ -40,7 +41,7 @@ export function anyColumn(table: StoredTable, preferred = table.primaryKey): Sto
 
 /** The most that an encoded text or binary value takes in a packet. */
 export const bytesOf = (value: unknown): number =>
-  typeof value === 'string' ? 3 * value.length : value instanceof Uint8Array ? value.length : 0;
+  typeof value === 'string' ? 3 * value.length : isBytes(value) ? value.length : 0;
 
 export const givenNames = (row: PlainRow): string[] => Object.keys(row).filter((name) => row[name] !== undefined);
 

@@ -9,6 +9,7 @@ import { type NameScope, rootOf } from '../model/scope.js';
 import { outputOf, type SelectState } from '../model/state.js';
 import type { ValueType } from '../schema/definition.js';
 import { toHex } from '../values/bytes.js';
+import { isBytes, isDate } from '../values/realms.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { exactly } from '../values/value-types.js';
 import type { Run } from './run.js';
@@ -17,9 +18,7 @@ const KEYS_PER_STATEMENT = 1000;
 
 /** Equal keys have equal texts. */
 export const keyText = (key: readonly unknown[]): string =>
-  JSON.stringify(
-    key.map((part) => (part instanceof Date ? part : part instanceof Uint8Array ? toHex(part) : String(part))),
-  );
+  JSON.stringify(key.map((part) => (isDate(part) ? part : isBytes(part) ? toHex(part) : String(part))));
 
 /** One spelling for the values that a type takes in several. */
 function spelled({ kind, native }: ValueType, value: unknown): unknown {

@@ -52,21 +52,29 @@ export class Run {
   }
 
   packetLimit(): Promise<number> {
-    return this.session.executor.packetLimit();
+    return this.session.executor.packetLimit(this.options);
+  }
+
+  /** Waits for a source of rows or a formatter. One that stalls must not keep a transaction past the write's limits. */
+  wait<T>(coming: PromiseLike<T>): PromiseLike<T> {
+    return this.outer.executor.wait?.(coming, this.options) ?? coming;
   }
 
   /** All that `work` sends goes to one connection and takes effect, or none of it. */
   atomically<T>(work: () => Promise<T>): Promise<T> {
     const { outer } = this;
     if (this.session !== outer) return work();
-    return outer.executor.transaction(async (executor) => {
-      this.session = { ...outer, executor };
-      try {
-        return await work();
-      } finally {
-        this.session = outer;
-      }
-    });
+    return outer.executor.transaction(
+      async (executor) => {
+        this.session = { ...outer, executor };
+        try {
+          return await work();
+        } finally {
+          this.session = outer;
+        }
+      },
+      { waiting: this.options ?? {} },
+    );
   }
 
   raw(text: string): Promise<Result> {

@@ -8,7 +8,7 @@ import { and, bare } from '../model/junction.js';
 import { asExpression } from '../model/operands.js';
 import { rootOf } from '../model/scope.js';
 import { Value } from '../pieces/bound.js';
-import { q, type SqlPart } from '../pieces/piece.js';
+import { ONCE, q, type SqlPart } from '../pieces/piece.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { admit } from './admit.js';
 import { filtered, type RowChange } from './change-sql.js';
@@ -56,7 +56,9 @@ function changeFor(change: RowChange, key: readonly StoredColumn[], { filter, en
     const cases = cells.map((sql, i) => q` when ${tests[i] as SqlPart} then ${sql}`);
     return [
       name,
-      cells.every((sql) => sql === 'null') ? null : new Expression(q`case${cases} end`, column.type, true, true),
+      cells.every((sql) => sql === 'null')
+        ? null
+        : new Expression(q`case${cases} end${entries.length > 1 ? ONCE : ''}`, column.type, true, true),
     ];
   });
   const where = and([state.where, hasKey(state.scope, names, keys)]);

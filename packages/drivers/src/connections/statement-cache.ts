@@ -3,6 +3,9 @@ import type { Statement } from '@sqlgen/core';
 /** A longer text costs the server much memory while it is prepared, and seldom comes again. */
 const MAX_TEXT = 65_536;
 
+/** Raw SQL with more values than this holds a list or rows, whose count changes. The builders mark their own. */
+const MAX_RAW_VALUES = 100;
+
 /** The prepared statements of one connection. The one that was used longest ago goes first. */
 export class StatementCache<Entry> {
   readonly #entries = new Map<string, Entry>();
@@ -21,7 +24,12 @@ export class StatementCache<Entry> {
 
   /** Raw text without values is mostly DDL or a setting, and some of those take effect when they are prepared. */
   keeps({ once, text, action, values }: Statement): boolean {
-    return !once && this.#size > 0 && text.length <= MAX_TEXT && (action !== 'raw' || values.length > 0);
+    return (
+      !once &&
+      this.#size > 0 &&
+      text.length <= MAX_TEXT &&
+      (action !== 'raw' || (values.length > 0 && values.length <= MAX_RAW_VALUES))
+    );
   }
 
   get(text: string): Entry | undefined {

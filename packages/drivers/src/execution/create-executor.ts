@@ -32,7 +32,7 @@ export function createExecutor<Target>(
   checkKeys(
     'option of connect',
     options,
-    'timezone prefix poolSize replicas pooler prepare timeout acquireTimeout statementCacheSize readOnly joinTransactions logger logValues tracer',
+    'timezone prefix strict poolSize replicas pooler prepare timeout acquireTimeout statementCacheSize readOnly joinTransactions logger logValues tracer',
   );
   const { replicas = [], logger, pooler, prepare, joinTransactions } = options;
   checkLimits(options);

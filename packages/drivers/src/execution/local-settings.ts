@@ -1,12 +1,6 @@
 /** PostgreSQL: the `settings` and `role` of a transaction. Both are bound values, and neither outlasts it. */
 
-import { QueryBuildError, type RunOptions, type Statement, type TransactionOptions } from '@sqlgen/core';
-
-export interface LocalOptions extends TransactionOptions {
-  readonly settings?: object;
-  readonly role?: string;
-  readonly waiting?: RunOptions;
-}
+import { type LocalSettings, QueryBuildError, type Statement, type TransactionOptions } from '@sqlgen/core';
 
 export type LocalSetting = readonly [name: string, value: string | null];
 
@@ -18,7 +12,10 @@ function refuse(message: string): never {
 }
 
 /** A tenant's id that is missing must not leave a transaction running as nobody in particular. */
-export function localSettingsOf({ settings = {}, role }: LocalOptions, dialect: string): LocalSetting[] {
+export function localSettingsOf(
+  { settings = {}, role }: TransactionOptions & LocalSettings,
+  dialect: string,
+): LocalSetting[] {
   if (Object.prototype.toString.call(settings) !== '[object Object]')
     refuse('settings must be an object of values by name.');
   const all = Object.entries(settings).map(([name, value]): LocalSetting => {

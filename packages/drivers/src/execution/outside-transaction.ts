@@ -22,7 +22,7 @@ export function needsReadOnlyTransaction(
 ): boolean {
   if (!readOnly || source.enforcesReadOnly) return false;
   if (statement.action !== 'select' && statement.action !== 'raw') throw readOnlyError(statement);
-  return !(statement.readOnly && 'isBuilt' in statement && statement.isBuilt);
+  return !(statement.readOnly && statement.isBuilt);
 }
 
 export async function beginReadOnly(

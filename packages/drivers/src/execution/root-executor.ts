@@ -16,7 +16,6 @@ import { innermost, isUnderTransaction, joined, outside, undecided } from './amb
 import { connectFailure } from './failures.js';
 import { LeasedStream } from './leased-stream.js';
 import { type Limit, limitOf, waitWithin } from './limit.js';
-import type { LocalOptions } from './local-settings.js';
 import { readOnlyError, sendAlone } from './outside-transaction.js';
 import type { Router } from './router.js';
 import { failureOf, type Settings } from './send.js';
@@ -125,13 +124,20 @@ export class RootExecutor implements Executor {
 
   stream(statement: Statement, options?: RunOptions): AsyncGenerator<unknown[][]> {
     const held: { stream?: LeasedStream } = {};
-    const batches = this.#batches(statement, options, held);
+    // A stream that was made outside a transaction on purpose stays outside, wherever it is read.
+    const mayJoin = !isUnderTransaction(this) || this.inTransaction;
+    const batches = this.#batches(statement, options, mayJoin, held);
     droppedStreams.register(batches, held);
     return batches;
   }
 
-  async *#batches(statement: Statement, options: RunOptions | undefined, held: { stream?: LeasedStream }) {
-    const transaction = joined<Transaction>(this, !statement.readOnly);
+  async *#batches(
+    statement: Statement,
+    options: RunOptions | undefined,
+    mayJoin: boolean,
+    held: { stream?: LeasedStream },
+  ) {
+    const transaction = mayJoin && joined<Transaction>(this, !statement.readOnly);
     if (transaction) return yield* transaction.stream(statement, options);
     const limit = limitOf(options);
     const start = async (connection: Connection) => {
@@ -198,7 +204,7 @@ export class RootExecutor implements Executor {
     }
   }
 
-  async #begin(given: LocalOptions): Promise<Transaction> {
+  async #begin(given: TransactionOptions): Promise<Transaction> {
     checkOptions(given);
     const { readOnly, timeout } = this.#settings;
     if (readOnly && given.pinned) throw readOnlyError();

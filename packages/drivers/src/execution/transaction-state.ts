@@ -1,16 +1,13 @@
 /** What is known of a whole transaction, and the statements that end a level of it. */
 
-import { ConnectionError, DatabaseError, type RunOptions, type TransactionOptions } from '@sqlgen/core';
+import { ConnectionError, DatabaseError, type Executor, type TransactionOptions } from '@sqlgen/core';
 import type { Connection } from '../connections/connection.js';
 import type { AfterCommit } from './after-commit.js';
 import { type Settings, sendControl } from './send.js';
 
 /** What a transaction and its savepoints share. */
 export interface Shared {
-  readonly root: {
-    outside<T>(work: () => T): Promise<Awaited<T>>;
-    wait<T>(coming: PromiseLike<T>, options?: RunOptions): Promise<T>;
-  };
+  readonly root: Required<Pick<Executor, 'outside' | 'wait'>>;
   readonly settings: Settings;
   readonly connection: Connection;
   readonly options: TransactionOptions;

@@ -13,7 +13,7 @@ import {
 import { Turns } from '../connections/turns.js';
 import { innermost, type Joinable, joined, undecided, within } from './ambient.js';
 import { type Limit, limitOf } from './limit.js';
-import { type LocalOptions, localSettingsOf, makeSettings } from './local-settings.js';
+import { localSettingsOf, makeSettings } from './local-settings.js';
 import { Reading } from './reading.js';
 import { send, sendControl } from './send.js';
 import { checkNested, checkSpare } from './transaction-options.js';
@@ -230,7 +230,7 @@ export class Transaction implements OpenTransaction, Joinable {
     }
   }
 
-  async #nest(options: LocalOptions, hasCallback: boolean): Promise<Transaction> {
+  async #nest(options: TransactionOptions, hasCallback: boolean): Promise<Transaction> {
     checkNested(options, this.shared.options);
     while (undecided(this)) await undecided(this);
     const level = this.#innermost(!options.readOnly);

@@ -4,6 +4,7 @@ import { type BoundValue, byVariant } from '../../pieces/bound.js';
 import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import { toHex } from '../../values/bytes.js';
+import { isBytes } from '../../values/realms.js';
 import type { Role, Typed } from '../dialect.js';
 import { listOfValues } from '../standard.js';
 import { hexText } from './functions.js';
@@ -86,7 +87,7 @@ export function timeInList(time: SqlPart, values: readonly unknown[]): SqlPart {
 }
 
 function literal(type: ValueType, value: unknown): string {
-  if (value instanceof Uint8Array) return `x'${toHex(value)}'`;
+  if (isBytes(value)) return `x'${toHex(value)}'`;
   // A decimal is a string of checked digits.
   return typeof value === 'string' && type.kind !== 'decimal' ? `_utf8mb4 ${hexText(value)}` : String(value);
 }

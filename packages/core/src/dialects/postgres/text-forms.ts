@@ -6,11 +6,12 @@ import type { Codecs } from '../../values/codecs.js';
 import { formatClock } from '../../values/datetime.js';
 import { type Decode, misfit } from '../../values/decode.js';
 import type { Encode } from '../../values/encode.js';
+import { isBytes } from '../../values/realms.js';
 
 const delimiterOf = ({ native }: ValueType) => (native === 'box' ? ';' : ',');
 
 export function arrayText(elements: readonly unknown[], delimiter = ','): string {
-  const text = (element: unknown) => (element instanceof Uint8Array ? `\\x${toHex(element)}` : String(element));
+  const text = (element: unknown) => (isBytes(element) ? `\\x${toHex(element)}` : String(element));
   return `{${elements.map((element) => `"${text(element).replace(/["\\]/g, '\\$&')}"`).join(delimiter)}}`;
 }
 
@@ -37,7 +38,12 @@ function parseArray(text: string, delimiter: string): string[] {
 }
 
 export function decoder({ kind, element }: ValueType, codecs: Codecs): Decode | undefined {
-  if (kind === 'binary') return (raw) => fromHex((raw as string).slice(2));
+  if (kind === 'binary') {
+    return (raw) =>
+      (raw as string).startsWith('\\x')
+        ? fromHex((raw as string).slice(2))
+        : misfit('came in the escape format. Set bytea_output to hex');
+  }
   if (!element) return undefined;
   const decode = codecs.decoder(element);
   const delimiter = delimiterOf(element);

@@ -1,13 +1,14 @@
 import { q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import { toHex, toUtf8 } from '../../values/bytes.js';
+import { isBytes } from '../../values/realms.js';
 import type { Dialect, Typed } from '../dialect.js';
 import { listOfValues, standard, standardWriting } from '../standard.js';
 import { functions } from './functions.js';
 import { nesting } from './nesting.js';
 
 function literal(value: unknown): string {
-  if (value instanceof Uint8Array) return `x'${toHex(value)}'`;
+  if (isBytes(value)) return `x'${toHex(value)}'`;
   return typeof value === 'string' ? `cast(x'${toHex(toUtf8(value))}' as text)` : String(value);
 }
 

@@ -5,7 +5,7 @@ import type { Context } from '../../model/context.js';
 import { Literal } from '../../model/operands.js';
 import type { Assembly } from '../../pieces/assembly.js';
 import { Bound, Param, Value } from '../../pieces/bound.js';
-import { Deferred, list, Piece, q, type SqlPart } from '../../pieces/piece.js';
+import { Deferred, list, ONCE, Piece, q, type SqlPart } from '../../pieces/piece.js';
 import type { Encode } from '../../values/encode.js';
 import type { PlainRow } from '../../values/row-decoder.js';
 import { anyColumn, bytesOf, cellSql, checkRequired, stored, writableColumn } from '../columns.js';
@@ -128,7 +128,7 @@ export class Batch {
     const fields = this.fields.length > 0 ? this.fields : [{ at: 0, column: anyColumn(this.table) }];
     let names = '';
     for (const { column } of fields) names += names ? `, ${column.sql}` : column.sql;
-    const head = ` (${names}) `;
+    const head = rows.length > 1 ? [` (${names}) `, ONCE] : ` (${names}) `;
     if (this.isPlain && fields === this.fields && !onlyIf) return [head, 'values ', new PlainRows(rows)];
     const lists = rows.map((cells) =>
       list(

@@ -64,17 +64,20 @@ export async function insertRows(run: Run, inserter: Inserter, source: Rows): Pr
   const splitter = new Splitter(inserter, MAX_VALUES, maxBytes);
   const iterator = iteratorOf(source);
   let hasEnded = false;
+  let isWaiting = false;
 
   // It pauses only for what is a promise, since a pause costs more than a row.
   const nextPart = async (): Promise<InsertStatement | undefined> => {
     for (;;) {
       const next = iterator.next();
-      const step = 'then' in next ? await next : next;
+      isWaiting = true;
+      const step = 'then' in next ? await run.wait(next) : next;
+      isWaiting = false;
       hasEnded = !!step.done;
       if (hasEnded) return splitter.open;
       const row = rowOf(table, step.value);
       const admitted = inserter.admit(hasLookup(row) ? await withLookups(run, table, row) : row);
-      const full = splitter.add(admitted instanceof Promise ? await admitted : admitted);
+      const full = splitter.add(admitted instanceof Promise ? await run.wait(admitted) : admitted);
       if (full) return full;
     }
   };
@@ -90,7 +93,9 @@ export async function insertRows(run: Run, inserter: Inserter, source: Rows): Pr
       hasEnded && !inserter.emulatesReplace && !inserter.infersIds && !inserter.countsSkipped(part.reaction);
     await (isOne ? writeAll() : run.atomically(writeAll));
   } finally {
-    if (!hasEnded) await iterator.return?.();
+    // A generator that has stalled answers `return` only once it moves again.
+    if (isWaiting) void Promise.resolve(iterator.return?.()).catch(() => {});
+    else if (!hasEnded) await iterator.return?.();
   }
   return total;
 }
