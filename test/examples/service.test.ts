@@ -1,9 +1,9 @@
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { check } from 'sqlgen/codegen';
+import { migrate } from 'sqlgen/migrate';
 import { connect } from 'sqlgen/mysql';
 import { afterAll, describe, expect, test } from 'vitest';
 import { schema } from '../../examples/service/src/db/schema.js';
@@ -12,14 +12,12 @@ import { routesOn } from '../../examples/service/src/routes.js';
 import { createTestDatabase, engines } from '../support/engines.js';
 
 const folder = fileURLToPath(new URL('../../examples/service', import.meta.url));
-const migrations = readdirSync(join(folder, 'migrations'))
-  .sort()
-  .map((file) => readFileSync(join(folder, 'migrations', file), 'utf8'));
 const mariadb = engines.find(({ name }) => name === 'mariadb');
 
 describe.skipIf(!mariadb)('the example service', async () => {
   if (!mariadb) return;
-  const database = await createTestDatabase(mariadb, migrations.join(''));
+  const database = await createTestDatabase(mariadb);
+  await migrate({ url: database.url, migrations: join(folder, 'migrations') });
   const db = connect(schema, database.url);
   const server = serve(routesOn(db)).listen(0, '127.0.0.1');
   await once(server, 'listening');

@@ -1,3 +1,4 @@
+-- up
 create table members (
   id int auto_increment primary key,
   email varchar(200) not null unique,
@@ -20,3 +21,6 @@ create table loans (
   foreign key (tool_id) references tools (id),
   foreign key (member_id) references members (id)
 );
+
+-- down
+drop table loans, tools, members;

@@ -10,4 +10,5 @@ export type { Config, DeclaredRelation, Override, RenamedRelation, SchemaOptions
 export { defineConfig } from './config/config.js';
 export type { Options } from './config/settings.js';
 export { emitSchema } from './emit/emit-schema.js';
+export { type IntrospectOptions, introspect } from './introspection/introspect.js';
 export type { Snapshot, SnapshotColumn, SnapshotTable } from './snapshot/snapshot.js';

@@ -45,3 +45,8 @@ export async function openDatabase(
     throw error;
   }
 }
+
+/** An executor on a connection of the bare driver. It keeps no prepared statement there, and leaves it open. */
+export async function executorOn(dialect: DialectName, connection: object): Promise<Executor> {
+  return createExecutor((await engines[dialect]()) as Engine<object>, connection, { statementCacheSize: 0 }, dialect);
+}

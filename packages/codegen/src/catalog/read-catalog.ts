@@ -1,5 +1,6 @@
 import type { DialectName, Executor } from '@sqlgen/core';
 import { openDatabase } from '@sqlgen/drivers';
+import { HISTORY_TABLE } from '@sqlgen/migrate';
 import type { Connection } from '../config/config.js';
 import type { Ask, Catalog, CatalogRow, Engine } from '../engines/catalog.js';
 import { mariadb, mysql } from '../engines/mysql/read-tables.js';
@@ -39,7 +40,8 @@ function askThrough(executor: Connected['executor']): Ask {
 
 export async function readCatalog(database: Connected, schemas?: readonly string[]): Promise<Catalog> {
   const { dialect, version, executor } = database;
-  return { dialect, version, tables: await engines[dialect].readTables(askThrough(executor), schemas) };
+  const tables = await engines[dialect].readTables(askThrough(executor), schemas);
+  return { dialect, version, tables: tables.filter(({ name }) => name !== HISTORY_TABLE) };
 }
 
 export async function readDatabase(connection: Connection, schemas?: readonly string[]): Promise<Catalog> {

@@ -7,7 +7,7 @@ import { oneLine, type Paint } from './terminal.js';
 
 const MAX_PULL_CHANGES = 30;
 
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 const changeLines = (changes: readonly Change[], paint: Paint) =>
   changes.map(

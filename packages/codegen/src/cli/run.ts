@@ -4,12 +4,13 @@ import { addCheck } from './check.js';
 import { Cli, FAILED, FINE, withoutPasswords } from './command.js';
 import { addDiagram } from './diagram.js';
 import { addInit } from './init.js';
+import { addMigrate } from './migrate.js';
 import { addPull } from './pull.js';
 
 /** Runs the command line and gives its exit code: 0 fine, 1 drift, 2 could not do the job. */
 export async function run(args: readonly string[]): Promise<number> {
   const program = new Command('sqlgen')
-    .description('Reads a database and writes its types, and fails CI when the two drift apart.')
+    .description('Migrates a database, writes its types, and fails CI when the two drift apart.')
     .version(manifest.version, '-v, --version', 'print the version')
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(withoutPasswords(text, args)) })
@@ -18,6 +19,7 @@ export async function run(args: readonly string[]): Promise<number> {
   addInit(cli);
   addPull(cli);
   addCheck(cli);
+  addMigrate(cli);
   addDiagram(cli);
 
   try {

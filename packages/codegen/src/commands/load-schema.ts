@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import { type DynamicSchema, defineSchema, type SchemaDescriptor, SqlgenError } from '@sqlgen/core';
+import { type DynamicSchema, type SchemaDescriptor, SqlgenError } from '@sqlgen/core';
 import { readDatabase } from '../catalog/read-catalog.js';
 import type { Connection, SchemaOptions } from '../config/config.js';
 import { validateSchemaOptions } from '../config/validate.js';
 import { buildSnapshot } from '../snapshot/build-snapshot.js';
-import { definitionOf } from '../snapshot/snapshot.js';
+import { descriptorOf } from '../snapshot/descriptor.js';
 
 export interface LoadSchemaOptions extends SchemaOptions {
   /** The oldest cached answer to take, in milliseconds. 0 reads the database again. No limit by default. */
@@ -34,9 +34,7 @@ function keyOf(given: unknown): string {
 async function read(connection: Connection, options: SchemaOptions, onWarning: LoadSchemaOptions['onWarning']) {
   const { snapshot, warnings } = buildSnapshot(await readDatabase(connection, options.schemas), options);
   for (const warning of warnings) onWarning?.(warning);
-  const { format, dialect, features, tables } = snapshot;
-  const prefix = options.prefix ? { prefix: options.prefix } : {};
-  return defineSchema({ format, dialect, features, ...prefix, tables: tables.map(definitionOf) });
+  return descriptorOf(snapshot);
 }
 
 /**

@@ -36,7 +36,7 @@ async function readSnapshot(settings: Settings, saved: Snapshot | undefined, wil
 }
 
 /** A damaged snapshot is what a pull repairs, but one from a newer sqlgen must not be written over. */
-function usableSnapshot(out: string): Snapshot | undefined {
+export function usableSnapshot(out: string): Snapshot | undefined {
   try {
     return readSavedSnapshot(out);
   } catch (error) {

@@ -1,6 +1,6 @@
 import type { DialectName, RelationDefinition } from '@sqlgen/core';
 import type { DatabaseTarget } from '@sqlgen/drivers';
-import type { Placeholders } from '@sqlgen/migrate';
+import type { MigrationConfig } from '@sqlgen/migrate';
 
 /** A URL, or the same connection fields that `connect` takes. */
 export type Connection = DatabaseTarget;
@@ -84,7 +84,7 @@ export interface SchemaOptions {
 }
 
 /** What `sqlgen.config.ts` exports. Relative paths start at its folder. */
-export interface Config extends SchemaOptions {
+export interface Config extends SchemaOptions, MigrationConfig {
   /** `DATABASE_URL` by default. */
   readonly url?: string | undefined;
   /** Connection fields, in place of `url`. */
@@ -103,8 +103,6 @@ export interface Config extends SchemaOptions {
   readonly image?: string | undefined;
   /** The path of the `mysqld`, `mariadbd` or `postgres` to run as the throwaway server. */
   readonly binary?: string | undefined;
-  /** The text for each of Flyway's `${name}` placeholders in SQL files, or `false` if they have none. */
-  readonly placeholders?: Placeholders | undefined;
   /** The `tsconfig.json` in which `check` looks for the queries that drift would break. */
   readonly project?: string | undefined;
   /** Which changes make `check` fail: `any` by default. */

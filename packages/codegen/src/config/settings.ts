@@ -27,6 +27,9 @@ export interface Settings {
   readonly image: string | undefined;
   readonly binary: string | undefined;
   readonly placeholders: Config['placeholders'];
+  /** The folder of the migrations. */
+  readonly migrations: string;
+  readonly runner: Pick<Config, 'directUrl' | 'lockTimeout' | 'lockRetries'>;
   readonly out: string;
   readonly project: string | undefined;
   readonly failOn: 'any' | 'breaking';
@@ -48,7 +51,7 @@ function anchoredUrl(url: string, folder: string): string {
 }
 
 function anchored(config: Config, folder: string): Config {
-  const { url, connection, envFile, out, from, project, binary } = config;
+  const { url, connection, envFile, out, from, project, binary, migrations, directUrl } = config;
   const path = (given: string | undefined) => given && resolve(folder, given);
   const file = connection && 'file' in connection && typeof connection.file === 'string' ? connection.file : undefined;
   return withoutUndefined({
@@ -58,6 +61,8 @@ function anchored(config: Config, folder: string): Config {
     envFile: path(envFile),
     out: path(out),
     binary: path(binary),
+    migrations: path(migrations),
+    directUrl: directUrl && anchoredUrl(directUrl, folder),
     project: path(project),
     from: from && [from].flat().map((each) => resolve(folder, each)),
   });
@@ -96,7 +101,8 @@ export async function resolveSettings(options: Options): Promise<Settings> {
 
   const source = flags.url !== undefined || flags.connection || flags.from ? flags : config;
   const { url: _, connection, from, envFile: __, out = resolve(folder, 'src/db'), ...merged } = { ...config, ...flags };
-  const { dialect, defaultSchema, image, binary, placeholders, project, failOn = 'any', ...schema } = merged;
+  const { migrations = resolve(folder, 'migrations'), directUrl, lockTimeout, lockRetries, ...rest } = merged;
+  const { dialect, defaultSchema, image, binary, placeholders, project, failOn = 'any', ...schema } = rest;
   const server = flags.image || flags.binary ? flags : { image, binary };
   return {
     connection() {
@@ -110,6 +116,9 @@ export async function resolveSettings(options: Options): Promise<Settings> {
     image: server.image,
     binary: server.binary,
     placeholders,
+    migrations,
+    // The config's direct URL leads to the config's database, not to one that a flag names.
+    runner: { directUrl: source === flags ? flags.directUrl : directUrl, lockTimeout, lockRetries },
     out,
     project,
     failOn,

@@ -21,6 +21,10 @@ const optional = (entries: v.ObjectEntries) =>
 const anyText = v.string('must be a string');
 const text = v.pipe(anyText, v.nonEmpty('must not be empty'));
 const flag = v.boolean('must be true or false');
+const count = v.custom(
+  (given) => Number.isInteger(given) && Number(given) >= 0 && Number(given) < 2 ** 31,
+  'must be a whole number from 0 up',
+);
 const listOf = (item: v.GenericSchema) => v.array(item, 'must be an array of strings');
 const someOf = (item: v.GenericSchema) => v.pipe(listOf(item), v.nonEmpty('must not be empty'));
 const oneOf = (...words: string[]) => v.picklist(words, `must be one of ${words.join(', ')}`);
@@ -100,6 +104,10 @@ const config = fields(
     from: either((input) => (Array.isArray(input) ? someOf(text) : text)),
     dialect: oneOf('mysql', 'mariadb', 'postgres', 'sqlite'),
     defaultSchema: text,
+    migrations: text,
+    directUrl: anyText,
+    lockTimeout: count,
+    lockRetries: count,
     image: text,
     binary: text,
     placeholders: either((input) => (input === false ? flag : mapOf(anyText))),

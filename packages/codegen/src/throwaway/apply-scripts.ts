@@ -2,8 +2,17 @@
 
 import type { DialectName } from '@sqlgen/core';
 import { openDatabase } from '@sqlgen/drivers';
-import { failedAt, readScript, type ScriptStatement, shownPath, statementsOf, syntaxes } from '@sqlgen/migrate';
+import {
+  failedAt,
+  isModulePath,
+  readScript,
+  type ScriptStatement,
+  shownPath,
+  statementsOf,
+  syntaxes,
+} from '@sqlgen/migrate';
 import type { Settings } from '../config/settings.js';
+import { applyModule } from './apply-module.js';
 import { mysqlScripts } from './mysql.js';
 import { postgresScripts } from './postgres.js';
 import type { ScriptEngine, ScriptSession, Survey } from './script-engine.js';
@@ -27,7 +36,7 @@ export interface Step {
 
 export interface ApplyOptions extends Pick<Settings, 'defaultSchema' | 'placeholders' | 'progress'> {
   /**
-   * Is called for each statement, and must call `run`. On PostgreSQL, a file that fails in one transaction is undone and
+   * Is called for each statement of an SQL file, and must call `run`. On PostgreSQL, a file that fails in one transaction is undone and
    * applied again without, so its statements may come twice.
    */
   readonly around?: (step: Step, run: () => Promise<unknown>) => Promise<unknown>;
@@ -89,7 +98,7 @@ export async function applyScripts(
     session = await scriptEngines[dialect].openSession(await executor.native(), options.defaultSchema);
     for (const [at, path] of files.entries()) {
       options.progress(`Applying ${shownPath(path)}${files.length > 1 ? ` (${at + 1} of ${files.length})` : ''}`);
-      await applyFile(session, path, dialect, options);
+      await (isModulePath(path) ? applyModule(session, path, dialect) : applyFile(session, path, dialect, options));
     }
     return await session.survey();
   } finally {

@@ -24,3 +24,20 @@ export function sectionOf(text: string, direction: Direction): string {
   };
   return text.split('\n').map(keep).join('\n');
 }
+
+/** The line of a `-- down` that is no marker, for want of an `-- up`, though its writer may have meant one. */
+export function strayDownLine(text: string): number | undefined {
+  const at = up.test(text) || surelyDown.test(text) ? -1 : text.split('\n').findIndex((line) => bareDown.test(line));
+  return at < 0 ? undefined : at + 1;
+}
+
+/** sqlgen's and sqlx's words, and those of dbmate, goose, sql-migrate, tern and Atlas. */
+const noTransaction = commentLine(
+  '(?:sqlgen: ?)?no[- ]transaction|migrate:.*\\btransaction:false.*|\\+goose +no transaction|\\+migrate .*\\bnotransaction|tern: disable-tx ----|atlas:txmode none',
+);
+
+/** The comment counts in its own section. Before the up marker it counts for both. */
+export function optsOutOfTransaction(text: string, direction: Direction): boolean {
+  const header = text.slice(0, Math.max(text.search(up), 0));
+  return noTransaction.test(header) || noTransaction.test(sectionOf(text, direction));
+}
