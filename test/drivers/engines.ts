@@ -6,7 +6,8 @@ import {
   type Engine,
   type TestDatabase,
 } from '../support/engines.js';
-import { hasPgbouncer, startBystander, startPgbouncer, unusualDefaults } from './pgbouncer.js';
+import { startBystander, unusualDefaults } from './bystander.js';
+import { hasPgbouncer, startPgbouncer } from './pgbouncer.js';
 
 export type { TestDatabase };
 

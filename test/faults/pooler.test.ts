@@ -29,17 +29,25 @@ describe.each(pooledEngines)('$name', (engine) => {
   it.each(['', '?pgbouncer=true', '?pgbouncer=false&prepare=false'])(
     'stays read-only on every session, with %j',
     async (query) => {
-      await using database = await createTestDatabase(engine, `${BANK} create sequence numbers`);
+      await using database = await createTestDatabase(
+        engine,
+        `${BANK} insert into accounts values (2, 0); create sequence numbers`,
+      );
       await using db = connectBank('postgres', database.url + query, { readOnly: true, poolSize: 1 });
       const writes = [
         () => db.insert('accounts').values({ id: 1, balance: 0 }).run(),
         () => db.run(sql`insert into accounts values (1, 0)`),
         () => db.transaction((tx) => tx.delete('accounts').where({ id: 1 }).run()),
         () => db.query(sql`select nextval('numbers')`),
+        () =>
+          db
+            .from('accounts')
+            .select(() => ({ n: sql`nextval('numbers')`.as(codec.int) }))
+            .all(),
       ];
       for (const write of writes)
         await times(BACKENDS + 1, () => expect(write()).rejects.toMatchObject({ kind: 'read-only' }));
-      expect(await db.from('accounts').count()).toBe(0);
+      expect(await db.from('accounts').count()).toBe(1);
     },
   );
 

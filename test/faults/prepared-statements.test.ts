@@ -29,6 +29,22 @@ describe.each(serverEngines.filter(isMysql))('$name', (engine) => {
     await eventually(async () => expect(await prepared()).toBe(0));
   });
 
+  it('keeps no write of several rows prepared', async () => {
+    await using db = connectBank(engine.dialect, database.url, { poolSize: 1 });
+    for (let size = 51; size < 60; size++) {
+      const rows = Array.from({ length: size }, (_, i) => ({ id: 5000 + i, balance: i }));
+      await db
+        .insert('accounts')
+        .values(rows)
+        .upsert({ key: ['id'] })
+        .run();
+      await db.update('accounts').setEach(rows).run();
+      await db.run(sql`replace into accounts values ${sql.join(rows.map((row) => sql`(${row.id}, ${row.balance})`))}`);
+    }
+    await eventually(async () => expect(await prepared()).toBe(0));
+    await database.exec('delete from accounts where id >= 5000');
+  });
+
   it('makes room when the server will prepare no more', async () => {
     await database.exec('set global max_prepared_stmt_count = 5');
     await using db = connectBank(engine.dialect, database.url);

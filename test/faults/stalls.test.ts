@@ -5,7 +5,7 @@ import { loadSchema } from 'sqlgen/codegen';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { BANK, type Bank, connectBank } from '../drivers/databases.js';
 import { createTestDatabase, engines, type TestDatabase } from '../drivers/engines.js';
-import { DIGITS, eventually, failureOf, isMysql, killSql, manyRows, untilRunning } from '../drivers/executors.js';
+import { DIGITS, eventually, failureOf, gate, isMysql, killSql, manyRows, untilRunning } from '../drivers/executors.js';
 import { collectGarbage, liveBytes } from './memory.js';
 
 describe.each(engines)('$name', (engine) => {
@@ -37,6 +37,41 @@ describe.each(engines)('$name', (engine) => {
     const waiting = Array.from({ length: 150 }, () => db.from('accounts').count());
     await held.rollback();
     expect(new Set(await Promise.all(waiting))).toEqual(new Set([0]));
+  });
+
+  /** Enough rows for a first statement, and then none until `resumed`. */
+  async function* stalling(onStall: () => void, resumed: Promise<void>) {
+    for (let id = 0; id < 8100; id++) yield { id, balance: 0 };
+    onStall();
+    await resumed;
+    yield { id: -1, balance: 0 };
+  }
+
+  it.each(['aborted', 'timeout'])('undoes an insert whose source has stalled, when it is %s', async (kind) => {
+    await using db = open();
+    const controller = new AbortController();
+    const resumed = gate();
+    // The limit is read for each statement and each wait, so the rows before the stall need not be quick.
+    const options = { signal: controller.signal, timeout: Infinity };
+    const stall = () =>
+      kind === 'aborted' ? setImmediate(() => controller.abort()) : Object.assign(options, { timeout: 20 });
+    const source = stalling(stall, resumed.opened);
+    await expect(db.insert('accounts').values(source).run(options)).rejects.toMatchObject({ kind });
+    expect(await db.from('accounts').count()).toBe(0);
+    resumed.open();
+    expect(await source.next()).toMatchObject({ done: true });
+  });
+
+  it('gives up on a write of several statements while it waits for a connection', async () => {
+    await using db = open();
+    await using _held = await db.begin();
+    const rows = [1, 2].map((id) => ({ id, balance: 0 }));
+    await expect(db.insert('accounts').values(rows).run({ timeout: 20 })).rejects.toMatchObject({ kind: 'timeout' });
+    const copy = db
+      .insert('accounts')
+      .select(db.from('accounts'))
+      .upsert({ key: ['id'] });
+    await expect(copy.run({ timeout: 20 })).rejects.toMatchObject({ kind: 'timeout' });
   });
 
   it('frees the connection of a stream that was dropped, once it is collected, and warns', async () => {
