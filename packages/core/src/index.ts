@@ -22,6 +22,7 @@ export type { LocalSettings, RunOptions, TransactionOptions } from './execution/
 export { type Field, field } from './guard/field.js';
 export { type Formatter, formatter } from './guard/formatter.js';
 export { insertFormatter, updateFormatter } from './guard/table-formatter.js';
+export { defined } from './language/defined.js';
 export {
   deleteFromObject,
   fromObject,
@@ -77,15 +78,24 @@ export type {
   UsesWindow,
 } from './typing/expr.js';
 export type { Case, ExpressionBuilder } from './typing/expression-builder.js';
+export type { FilterOn, Fragment } from './typing/fragments.js';
 export type { AfterEvent, BeforeEvent, Hook } from './typing/hooks.js';
 export type { EmptyInsert, Insert } from './typing/insert.js';
 export type { OneRow } from './typing/merge.js';
 export type { BareOnly, Derived, GroupedBy, GroupedByOutput, Output, OutputShape, Reads } from './typing/outputs.js';
+export type { ExpressionsOn, QueryOn, Runnable } from './typing/query-on.js';
 export type { Joined, Scope } from './typing/references.js';
 export type { Refused } from './typing/refused.js';
 export type { ColumnName, InsertRow, Row, TableName, UpdateRow } from './typing/rows.js';
 export type { Select } from './typing/select.js';
 export type { Reader, WithCtes } from './typing/set-operations.js';
+export type {
+  FilteredChange,
+  RowKey,
+  TableWriter,
+  UnfilteredChange,
+  WritableTableName,
+} from './typing/table-writer.js';
 export type { Window } from './typing/windows.js';
 export type { PreparedReturning, PreparedWrite, Returning, WriteResult } from './typing/write-endings.js';
 export { type Codec, type CodecShape, codec } from './values/codec.js';

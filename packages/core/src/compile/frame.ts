@@ -1,5 +1,6 @@
 import { refuse } from '../errors/refuse.js';
 import type { Column } from '../model/catalog.js';
+import { notNullUniqueKeys } from '../model/catalog.js';
 import { type ColumnRef, NumberedRef } from '../model/expression.js';
 import type { Owner, Place, Source } from '../model/scope.js';
 import { isOwnedBy } from '../model/scope.js';
@@ -126,10 +127,13 @@ export class Frame {
     const keys = grouping.columns;
     if (keys?.has(sql))
       return inHaving ? keyInHaving(dialect, asKey, source.table, keys.size + this.dependents.length) : asKey;
-    const { primaryKey } = source.table;
-    const isAdmitted = primaryKey.length > 0 && primaryKey.every((key) => keys?.has(this.columnSql(source, key)));
+    const { table } = source;
+    const isGrouped = (key: readonly Column[]) =>
+      key.length > 0 && key.every((each) => keys?.has(this.columnSql(source, each)));
+    const byPrimaryKey = isGrouped(table.primaryKey);
+    const isAdmitted = byPrimaryKey || notNullUniqueKeys(table).some(isGrouped);
     if (!isAdmitted) grouping.noteUngrouped(ref);
-    if (!isAdmitted || this.knowsKeys) return sql;
+    if (!isAdmitted || (byPrimaryKey && this.knowsKeys)) return sql;
     if (inHaving && !dialect.groupsByKey) return dialect.groupedValue(asKey);
     const dependent = out.capture(asKey).join('');
     if (!this.dependents.includes(dependent)) this.dependents.push(dependent);

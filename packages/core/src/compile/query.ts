@@ -2,6 +2,7 @@ import { refuse } from '../errors/refuse.js';
 import type { Table } from '../model/catalog.js';
 import { derivedTable, sqlNamesOf } from '../model/derived.js';
 import { Expression, type OutputColumn, Subquery } from '../model/expression.js';
+import { FALSE, filters, Pending, settled, TRUE } from '../model/junction.js';
 import { isAlwaysNull, Literal } from '../model/operands.js';
 import { Source, scopeOf } from '../model/scope.js';
 import { asSet, isBare, isInclude, outputsOf, type SelectState, stateOf } from '../model/state.js';
@@ -68,7 +69,21 @@ export class Query extends Subquery {
 
   /** With no parentheses. */
   body(listing?: Listing, state = this.state): SqlPart {
-    const select = withCtes((!listing && compoundOf(state)?.parts) || selectSql(state, listing));
+    return this.withValues(withCtes((!listing && compoundOf(state)?.parts) || selectSql(state, listing)));
+  }
+
+  /** Its filter, for a statement that has no slots. */
+  get boundFilter(): Expression | undefined {
+    const { where } = this.state;
+    if (!where || where === TRUE || where === FALSE || this.args.length === 0) return where;
+    const bound = (condition: Expression): Expression =>
+      filters(condition)
+        ? new Pending(this.withValues(condition), condition.nullable, (params) => bound(settled(condition, params)))
+        : condition;
+    return bound(where);
+  }
+
+  private withValues(select: SqlPart): SqlPart {
     return new Deferred((out: StatementWriter) => {
       const { subqueryArgs } = out;
       out.subqueryArgs = this.args;

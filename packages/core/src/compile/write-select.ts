@@ -10,6 +10,7 @@ import { mergingOf } from '../model/merging.js';
 import { Literal } from '../model/operands.js';
 import { limitClause, orderClause, sortedName } from '../model/order.js';
 import type { NameScope, Source } from '../model/scope.js';
+import { mayBeAbsent } from '../model/scope.js';
 import { outputsOf, type SelectState } from '../model/state.js';
 import type { Listing } from '../model/subselect.js';
 import { selectSql } from '../model/subselect.js';
@@ -99,9 +100,7 @@ function plainList(frame: Frame, outputs: readonly OutputColumn[], { wrap }: Lis
 function lockClause(frame: Frame, { lock, scope, from }: SelectState): SqlPart {
   if (!lock) return '';
   frame.out.locks = true;
-  const lockable = from.filter(
-    ({ source }) => isStored(source.table) && scope.places.get(source.alias)?.nullable === false,
-  );
+  const lockable = from.filter(({ source }) => isStored(source.table) && !mayBeAbsent(scope, source));
   if (lockable.length === 0)
     refuse('This query has no table whose rows can be locked. Lock them in the query that reads it.');
   return scope.context.dialect.lock(

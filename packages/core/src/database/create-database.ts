@@ -7,6 +7,7 @@ import type { Executor, OpenTransaction, RunOptions, TransactionOptions } from '
 import { ConditionOnTable, condition } from '../language/condition.js';
 import { type Ctes, checkedName, cte, recursiveCte } from '../language/ctes.js';
 import { expressionBuilder } from '../language/expression-builder.js';
+import { QueryFragment } from '../language/fragments.js';
 import { from } from '../language/joins.js';
 import { Catalog } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
@@ -99,6 +100,20 @@ export class Connected extends QueryStarter {
   }
   findOrInsert(table: unknown, matching: unknown, fields?: unknown, options?: RunOptions) {
     return findOrInsert(this.session, table, matching, fields, options);
+  }
+  writer(table: unknown) {
+    return {
+      insert: (rows: unknown) => this.insert(table).values(rows),
+      update: (changes: unknown) => this.update(table).set(changes),
+      delete: () => this.delete(table),
+    };
+  }
+  fragment(table: string, build: unknown) {
+    if (typeof build !== 'function') refuse('fragment takes a table, and a function that adds to a query from it.');
+    const fragment = new QueryFragment(this.session.context.catalog.table(table).name, build as QueryFragment['build']);
+    // A mistake is reported where it is written.
+    this.from(table).use(fragment);
+    return fragment;
   }
   condition(table: string, given: unknown) {
     return new ConditionOnTable(this.session.context.catalog.table(table).name, given);

@@ -8,14 +8,16 @@ import type { Delete, Update } from '../typing/change.js';
 import type { ConditionArg, ConditionUses, TableCondition } from '../typing/conditions.js';
 import type { CompiledSql, NamedValues } from '../typing/endings.js';
 import type { Needs, Notes } from '../typing/expr.js';
+import type { MakeFragment } from '../typing/fragments.js';
 import type { AfterEvent, BeforeEvent, Hook } from '../typing/hooks.js';
 import type { EmptyInsert } from '../typing/insert.js';
 import type { ScopeOfSource, SourceOf } from '../typing/joins.js';
 import type { OneRow } from '../typing/merge.js';
 import type { Last, ScopeOfTable, Thing } from '../typing/references.js';
 import type { Refused } from '../typing/refused.js';
-import type { Row, TableOf, UpdateOf } from '../typing/rows.js';
+import type { InsertRow, Row, TableOf, UpdateOf, UpdateRow } from '../typing/rows.js';
 import type { Reader } from '../typing/set-operations.js';
+import type { RowKey, TableWriter, WritableTableName } from '../typing/table-writer.js';
 import type { WriteResult } from '../typing/write-endings.js';
 import type { WritableName } from '../typing/write-values.js';
 import type { Codec, CodecShape } from '../values/codec.js';
@@ -97,6 +99,26 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
     table: Name,
     condition: ConditionArg<ScopeOfTable<S, TableOf<S, Name>, Last<Name>>, C, 'WHERE'>,
   ): TableCondition<TableOf<S, Name>, Needs<ConditionUses<ScopeOfTable<S, TableOf<S, Name>, Last<Name>>, C>>>;
+  /**
+   * A reusable part of a query on one table: filters, outputs, order and includes. `use` and `include` take it.
+   *
+   * @example
+   * const by = (id: number) => db.fragment('books', (q) => q.where({ author_id: id }).orderBy('published', 'desc'));
+   * db.from('books').use(by(1));
+   */
+  readonly fragment: MakeFragment<S>;
+  /**
+   * Plainer writes, for a function that works on any table.
+   *
+   * @example
+   * import type { RowKey, WritableTableName } from 'sqlgen';
+   * import type { Schema } from './db/schema.js';
+   * const remove = <T extends WritableTableName<Schema>>(table: T, key: RowKey<Schema, T>) => db.writer(table).delete().whereKey(key).run();
+   * await remove('reviews', 1);
+   */
+  writer<Name extends WritableTableName<S>>(
+    table: Name,
+  ): TableWriter<Row<S, Name>, InsertRow<S, Name>, UpdateRow<S, Name>, RowKey<S, Name>>;
   /**
    * A plainer query, for a function that works on any table.
    *

@@ -17,9 +17,11 @@ import type { Case, ExpressionBuilder } from '../typing/expression-builder.js';
 import type { Hook } from '../typing/hooks.js';
 import type { EmptyInsert, Insert } from '../typing/insert.js';
 import type { Members } from '../typing/members.js';
+import type { QueryOn, Runnable } from '../typing/query-on.js';
 import type { AnyScope } from '../typing/references.js';
 import type { Select } from '../typing/select.js';
 import type { Reader } from '../typing/set-operations.js';
+import type { TableWriter } from '../typing/table-writer.js';
 import type { Window } from '../typing/windows.js';
 import type { PreparedReturning, Returning } from '../typing/write-endings.js';
 import type { ChangeBuilder } from '../writes/change-builder.js';
@@ -49,6 +51,8 @@ export type Implemented = [
   None<Missing<ExpressionBuilder<X>, ExpressionFunctions>>,
   None<Missing<Case<X, never, never>, CaseBuilder>>,
   None<Missing<Window<X>, WindowBuilder>>,
+  None<Missing<QueryOn<S, string> & Runnable<unknown>, SelectBuilder>>,
+  None<Missing<TableWriter<unknown, never, never, unknown>, ReturnType<Connected['writer']>>>,
   None<Missing<Hook, HookEntry>>,
   None<Missing<Sql, RawSql>>,
 ];

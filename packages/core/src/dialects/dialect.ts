@@ -140,6 +140,8 @@ export interface Dialect extends Placeholders, EngineValues {
   like(text: Typed, pattern: SqlPart, caseBlind: boolean, isValue: boolean): SqlPart;
   caseBlindPattern?(pattern: string): string;
 
+  /** Whether a date can be `0000-00-00`. */
+  readonly hasZeroDates: boolean;
   /** Whether NULL sorts before all values. */
   readonly nullsAreLow: boolean;
   /** Whether ORDER BY takes NULLS FIRST and NULLS LAST. */

@@ -18,6 +18,7 @@ export const standard = {
   read: ({ sql }) => sql,
   comparable: ({ sql }) => sql,
   tuples: '',
+  hasZeroDates: true,
   nullsAreLow: true,
   placesNulls: true,
   fullJoin: true,

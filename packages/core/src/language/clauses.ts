@@ -4,12 +4,13 @@ import type { Lock } from '../dialects/dialect.js';
 import { oneOf, refuse, shown, unknownName } from '../errors/refuse.js';
 import { need } from '../model/context.js';
 import type { Expression, OutputColumn } from '../model/expression.js';
-import { and, or } from '../model/junction.js';
+import { and, or, predicate } from '../model/junction.js';
 import { refTo } from '../model/link.js';
 import { asExpression, operand, sortable } from '../model/operands.js';
-import { columnAt, follow, isToMany, resolveRelation, splitAlias, tryResolve } from '../model/resolve.js';
+import { columnAt, follow, isToMany, resolve, resolveRelation, splitAlias, tryResolve } from '../model/resolve.js';
 import { type NameScope, placeOf, rootOf } from '../model/scope.js';
-import { columnsAt, distinctlyNamed, isInclude, outputOf, type SelectState } from '../model/state.js';
+import { columnsAt, distinctlyNamed, isInclude, outputOf, outputsOf, type SelectState } from '../model/state.js';
+import { q } from '../pieces/piece.js';
 import { RowCount } from '../pieces/row-count.js';
 import { isPlainObject } from '../values/json.js';
 import { sortTerm, term } from './aggregates.js';
@@ -30,7 +31,47 @@ const seeingOutputs = ({ scope, outputs }: SelectState): NameScope => ({
 });
 
 export function where(state: SelectState, either: boolean, ...args: unknown[]): SelectState {
-  return { ...state, where: (either ? or : and)([state.where, filterOf(state.scope, args)]) };
+  return addFilter(state, filterOf(preferringRoot(state.scope), args), either);
+}
+
+const preferringRoot = (scope: NameScope): NameScope =>
+  scope.places.size > 1 && scope.action === 'select' ? { ...scope, prefersRoot: true } : scope;
+
+const withFilter = (
+  state: SelectState,
+  filter: Expression | undefined,
+  notNull: Expression | undefined,
+): SelectState =>
+  notNull ? { ...state, where: and([filter, notNull]), whereParts: [filter, notNull] } : { ...state, where: filter };
+
+const filterIn = ({ where, whereParts }: SelectState) => (whereParts ? whereParts[0] : where);
+
+export const addFilter = (state: SelectState, filter: Expression, either = false): SelectState =>
+  withFilter(state, (either ? or : and)([filterIn(state), filter]), state.whereParts?.[1]);
+
+export const addNotNull = (state: SelectState, tests: readonly Expression[]): SelectState =>
+  withFilter(state, filterIn(state), and([state.whereParts?.[1], ...tests]));
+
+export function whereNotNull(state: SelectState, _: unknown, ...references: unknown[]): SelectState {
+  const { scope } = state;
+  const { context } = scope;
+  const tests = references.flatMap((reference) => {
+    const column = columnAt(scope, resolve(scope, reference));
+    const test = compare(context, column, 'is not', null);
+    if (!column.type.kind.startsWith('date') || !context.dialect.hasZeroDates) return test;
+    // A zero date is not NULL to the engine, and is read as `null`.
+    return [test, predicate(q`${context.dialect.functions.cast(column, 'text')} not like '0000-00-00%'`, true)];
+  });
+  return addNotNull(state, tests);
+}
+
+export function omit(state: SelectState, _: unknown, ...names: unknown[]): SelectState {
+  const all = outputsOf(state);
+  const known = all.map(({ name }) => name);
+  for (const name of names) oneOf('output of this query', name, known);
+  const outputs = all.filter(({ name }) => !names.includes(name));
+  // With no column left, the query would go back to selecting all.
+  return outputs.every(isInclude) ? refuse('omit must leave at least one column.') : { ...state, outputs };
 }
 
 export function having(state: SelectState, either: boolean, ...args: unknown[]): SelectState {
@@ -49,7 +90,7 @@ export function byKey(state: SelectState, key: unknown): SelectState {
     const value = primaryKey.length > 1 ? (key as Record<string, unknown>)[column.name] : key;
     return compare(state.scope.context, refTo(root, column.name), '=', value);
   });
-  return { ...state, where: and([state.where, ...tests]) };
+  return addFilter(state, and(tests));
 }
 
 function everyColumn(scope: NameScope, path: string): OutputColumn[] {
@@ -105,7 +146,7 @@ export function orderBy(
   direction?: unknown,
   nulls?: unknown,
 ): SelectState {
-  const scope = seeingOutputs(state);
+  const scope = preferringRoot(seeingOutputs(state));
   const given = resultOf(scope, key);
   if (typeof given !== 'string' && !asExpression(given))
     refuse(`orderBy takes a name or an expression, not ${shown(given)}.`);
@@ -129,7 +170,7 @@ export function lock(state: SelectState, shared: boolean, wait?: unknown): Selec
 const cleared: Record<string, Partial<SelectState>> = {
   select: { outputs: [], map: undefined },
   distinct: { distinct: false },
-  where: { where: undefined },
+  where: {},
   groupBy: { groups: [] },
   having: { having: undefined },
   orderBy: { order: [] },
@@ -139,6 +180,7 @@ const cleared: Record<string, Partial<SelectState>> = {
 };
 
 export function clear(state: SelectState, _: unknown, clause: unknown): SelectState {
+  if (clause === 'where') return withFilter(state, undefined, state.whereParts?.[1]);
   const names = Object.keys(cleared);
   return {
     ...state,

@@ -5,7 +5,7 @@ import type { Expression } from '../model/expression.js';
 import { and } from '../model/junction.js';
 import { asExpression, ofKind } from '../model/operands.js';
 import { columnAt, isToMany, outputNamed, tryResolve } from '../model/resolve.js';
-import { type NameScope, rootOf } from '../model/scope.js';
+import { type NameScope, rootOf, scopeOfAlias } from '../model/scope.js';
 import { isPlainObject } from '../values/json.js';
 import { term } from './aggregates.js';
 import { compare, operators } from './compare.js';
@@ -59,8 +59,5 @@ export function condition(scope: NameScope, input: unknown): Expression {
   const root = rootOf(scope);
   const { name } = root.source.table;
   if (name !== given.table) refuse(`This condition is on ${given.table}, and the query is from ${name}.`);
-  return condition(
-    { ...scope, places: new Map([[name, root]]), root: name, outer: undefined, outputs: undefined },
-    given.condition,
-  );
+  return condition(scopeOfAlias(scope, scope.root), given.condition);
 }

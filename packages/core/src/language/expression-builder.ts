@@ -4,16 +4,17 @@ import { refuse, shown } from '../errors/refuse.js';
 import { need } from '../model/context.js';
 import { Expression, Subquery } from '../model/expression.js';
 import { and, not, or } from '../model/junction.js';
-import { Literal, operand } from '../model/operands.js';
+import { asExpression, Literal, operand } from '../model/operands.js';
 import { resolveRelation } from '../model/resolve.js';
 import type { NameScope } from '../model/scope.js';
+import { scopeOfAlias } from '../model/scope.js';
 import { q } from '../pieces/piece.js';
 import { isDate } from '../values/realms.js';
 import { BOOLEAN } from '../values/value-types.js';
 import { type AggregateName, type AggregateOptions, aggregate } from './aggregates.js';
 import { CaseBuilder } from './case.js';
 import { tupleIn } from './compare.js';
-import { comparison, condition } from './condition.js';
+import { comparison, condition, resultOf } from './condition.js';
 import { scalars } from './scalars.js';
 import { quantify } from './to-many.js';
 import { WindowBuilder } from './windows.js';
@@ -48,6 +49,12 @@ const createFunctions = () =>
     ...scalars,
     ref: operand,
     val: (scope, value: unknown) => new Literal(scope.context, isDate(value) ? new Date(value) : value),
+    use: (scope, ...args: unknown[]) => {
+      const helper = args.at(-1);
+      if (typeof helper !== 'function') refuse('e.use takes a function of e, after the alias of its table.');
+      const result = resultOf(scopeOfAlias(scope, args.length > 1 ? args[0] : scope.root), helper);
+      return asExpression(result) ?? refuse('The function of e.use must return an expression.');
+    },
     cmp: comparison,
     and: (scope, ...inputs: unknown[]) => and(conditions(scope, inputs)),
     or: (scope, ...inputs: unknown[]) => or(conditions(scope, inputs)),

@@ -6,7 +6,7 @@ import { checkedAlias, DerivedTable } from '../model/derived.js';
 import { TRUE } from '../model/junction.js';
 import { joinsAlong } from '../model/link.js';
 import { columnAt, lastSegment, resolve, resolveRelation, splitAlias } from '../model/resolve.js';
-import type { Surroundings } from '../model/scope.js';
+import type { Place, Surroundings } from '../model/scope.js';
 import { type NameScope, Source, scopeOf, withPlace } from '../model/scope.js';
 import { type Join, type JoinKind, type SelectState, stateOf } from '../model/state.js';
 import { compare } from './compare.js';
@@ -74,4 +74,14 @@ export function joinLateral(state: SelectState, kind: 'inner' | 'left', build: u
   const given = typeof build === 'function' ? build(context.expressions(scope)) : undefined;
   if (!(given instanceof DerivedTable)) refuse("A lateral join takes a callback such as e => e.from(...).as('name').");
   return add(state, [{ kind, source: sourceOf(scope, given), on: TRUE, lateral: true }]);
+}
+
+/** Ends the scope of the tables after the first `count`. They stay joined, each under a key that no alias can be. */
+export function hideJoins(state: SelectState, _: unknown, count: number): SelectState {
+  const places = new Map<string, Place>();
+  for (const [alias, place] of state.scope.places) {
+    const hides = places.size >= count;
+    places.set(hides ? `.${places.size}` : alias, hides ? { ...place, hidden: true } : place);
+  }
+  return { ...state, scope: { ...state.scope, places } };
 }

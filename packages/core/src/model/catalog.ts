@@ -111,3 +111,9 @@ export class Catalog {
 
 /** An engine may merge a view or a derived table into the query, and then sees the expressions behind its columns. */
 export const mayBeMerged = ({ definition }: Table): boolean => !definition || !!definition.view;
+
+/** The unique keys beside the primary one that tell all rows apart. */
+export const notNullUniqueKeys = (table: Table): Column[][] =>
+  (table.definition?.uniqueKeys ?? [])
+    .map((key) => key.map((name) => columnOf(table, name)))
+    .filter((key) => key.every(({ nullable }) => !nullable));

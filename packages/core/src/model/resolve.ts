@@ -69,15 +69,16 @@ export function tryResolve(scope: NameScope, text: string): Reach | (() => never
   }
   let found: Reach | undefined;
   let count = 0;
-  for (const { source, nullable } of scope.places.values()) {
-    const column = source.table.columns.get(text);
+  for (const { source, nullable, hidden } of scope.places.values()) {
+    const column = !hidden && source.table.columns.get(text);
     if (column && ++count === 1) found = { start: { source, nullable, owner: scope.owner }, hops: NO_HOPS, column };
   }
-  return found && count === 1 ? found : () => refuseBare(scope, text);
+  const isClear = count === 1 || (scope.prefersRoot && found?.start.source === scope.places.get(scope.root)?.source);
+  return found && isClear ? found : () => refuseBare(scope, text);
 }
 
 function refuseBare(scope: NameScope, text: string): never {
-  const places = [...scope.places.values()];
+  const places = [...scope.places.values()].filter(({ hidden }) => !hidden);
   const owners = places.filter(({ source }) => source.table.columns.has(text));
   if (owners.length > 0)
     refuse(`${shown(text)} is ambiguous. Write ${owners.map(({ source }) => `${source.alias}.${text}`).join(' or ')}.`);

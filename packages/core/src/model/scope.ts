@@ -1,4 +1,4 @@
-import { refuse, shown } from '../errors/refuse.js';
+import { oneOf, refuse, shown } from '../errors/refuse.js';
 import type { Action } from '../execution/executor.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import type { Table } from './catalog.js';
@@ -44,6 +44,8 @@ export interface Place {
   /** Whether its row may be absent, as after an outer join. */
   readonly nullable: boolean;
   readonly owner?: Owner | undefined;
+  /** Whether it was joined inside `when`, so that no name means it any more. */
+  readonly hidden?: boolean;
 }
 
 /** The names that a reference can use. */
@@ -61,6 +63,8 @@ export interface NameScope {
   readonly owner?: Owner | undefined;
   /** Whether it is a level of an include, whose marks the query around it takes over. */
   readonly included?: boolean;
+  /** In a read's WHERE and ORDER BY: a bare name that several tables have means the `from` table, as a helper on `QueryOn` needs. */
+  readonly prefersRoot?: boolean;
   /** In HAVING and ORDER BY: the selected outputs, whose names come before those of columns. */
   readonly outputs?: readonly { readonly name: string; readonly expression: Expression }[] | undefined;
 }
@@ -75,7 +79,18 @@ export function scopeOf(
 ): NameScope {
   const places = new Map<string, Place>().set(root, { source, nullable: false });
   // Every field is there from the start: a spread that adds one is many times slower.
-  return { context, action, ctes, places, root, outer, owner: undefined, included: false, outputs: undefined };
+  return {
+    context,
+    action,
+    ctes,
+    places,
+    root,
+    outer,
+    owner: undefined,
+    included: false,
+    prefersRoot: false,
+    outputs: undefined,
+  };
 }
 
 export function withPlace(scope: NameScope, source: Source, nullable: boolean, othersNullable: boolean): NameScope {
@@ -92,6 +107,31 @@ export function placeOf(scope: NameScope | undefined, alias: string): Place | un
   if (!scope) return undefined;
   const place = scope.places.get(alias);
   return place ? { source: place.source, nullable: place.nullable, owner: scope.owner } : placeOf(scope.outer, alias);
+}
+
+/** Whether the row of one of the query's own tables may be absent. */
+export function mayBeAbsent({ places }: NameScope, source: Source): boolean {
+  for (const place of places.values()) if (place.source === source) return place.nullable;
+  return true;
+}
+
+/** The scope whose only table is that of `alias`, under the table's own name. Its references are still the query's. */
+export function scopeOfAlias(scope: NameScope, alias: unknown): NameScope {
+  const { places } = scope;
+  const visible = [...places.keys()].filter((name) => !places.get(name)?.hidden);
+  const place = places.get(oneOf('table of this query', alias, visible)) as Place;
+  const root = place.source.table.name.replace(/.*\./, '');
+  // The queries around it lose their names, and still count for the depth of includes.
+  const unnamed = (outer?: NameScope): NameScope | undefined =>
+    outer && { ...outer, places: new Map(), included: false, outer: unnamed(outer.outer) };
+  return {
+    ...scope,
+    places: new Map([[root, place]]),
+    root,
+    outer: unnamed(scope.outer),
+    included: false,
+    outputs: undefined,
+  };
 }
 
 /** The scope for one callback. */

@@ -42,6 +42,8 @@ export interface SelectState {
   readonly outputs: readonly OutputColumn[];
   readonly distinct: boolean;
   readonly where: Expression | undefined;
+  /** After `whereNotNull`: the two parts of `where`, since `orWhere` and `clear` change only the first. */
+  readonly whereParts: readonly [filter: Expression | undefined, notNull: Expression] | undefined;
   readonly groups: readonly Expression[];
   readonly having: Expression | undefined;
   readonly order: readonly SortKey[];
@@ -61,6 +63,7 @@ export function stateOf(scope: NameScope, source = rootOf(scope).source): Select
     outputs: [],
     distinct: false,
     where: undefined,
+    whereParts: undefined,
     groups: [],
     having: undefined,
     order: [],
@@ -106,7 +109,11 @@ export function outputsOf({ outputs, scope }: SelectState): readonly OutputColum
   const root = scope.places.get(scope.root) as Place;
   const columns = defaultOutputs.get(root) ?? columnsAt(root);
   defaultOutputs.set(root, columns);
-  return outputs.length === 0 ? columns : distinctlyNamed([...columns, ...outputs]);
+  if (outputs.length === 0) return columns;
+  // A relation that has its column's name takes that column's place.
+  const isReplaced = ({ name }: OutputColumn) =>
+    root.source.table.relations.has(name) && outputs.some((include) => include.name === name);
+  return distinctlyNamed([...columns.filter((column) => !isReplaced(column)), ...outputs]);
 }
 
 export const isSliced = ({ limit, offset }: SelectState): boolean => limit !== undefined || offset !== undefined;

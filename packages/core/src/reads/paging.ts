@@ -9,6 +9,7 @@ import { and, FALSE, or } from '../model/junction.js';
 import { mergingOf } from '../model/merging.js';
 import { Literal, sortable } from '../model/operands.js';
 import { nullsComeFirst } from '../model/order.js';
+import { mayBeAbsent } from '../model/scope.js';
 import { expressionsOf, isSliced, outputsOf, type SelectState, type SortKey } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { RowCount } from '../pieces/row-count.js';
@@ -72,7 +73,7 @@ function rowKeys(state: SelectState): readonly Expression[] | undefined {
   if (state.groups.length > 0) return state.groups;
   if (state.from.some(({ source }) => source.table.primaryKey.length === 0)) return undefined;
   return state.from.flatMap(({ source }) => {
-    const nullable = state.scope.places.get(source.alias)?.nullable ?? true;
+    const nullable = mayBeAbsent(state.scope, source);
     return source.table.primaryKey.map((column) => new ColumnRef({ source, nullable }, column));
   });
 }

@@ -4,9 +4,11 @@ import { Query } from '../compile/query.js';
 import { refuse } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
 import * as clauses from '../language/clauses.js';
+import { buildFragment, closeFragment, openFragment, QueryFragment } from '../language/fragments.js';
 import { buildLevel, closeLevel, openLevel } from '../language/include.js';
-import { from, join, joinLateral } from '../language/joins.js';
+import { from, hideJoins, join, joinLateral } from '../language/joins.js';
 import { type SetOperator, setOperation } from '../language/set-operations.js';
+import { pipe, when } from '../language/steps.js';
 import { DerivedTable } from '../model/derived.js';
 import { marked } from '../model/scope.js';
 import type { SelectState } from '../model/state.js';
@@ -26,7 +28,7 @@ type Step<Variant> = (state: SelectState, variant: Variant, ...args: never[]) =>
 const NO_ARGS: readonly unknown[] = [];
 
 /** The first edge of each kind of step in the cache's tree. No argument can be taken for one. */
-const edges = /* @__PURE__ */ Array.from({ length: 22 }, () => Symbol());
+const edges = /* @__PURE__ */ Array.from({ length: 64 }, () => Symbol());
 
 /** Whether a slot can stand for a value, or else it is `null`, which is part of the cache's key. */
 const fitsSlot = (value: unknown) =>
@@ -38,17 +40,6 @@ function descend(start: CacheNode | undefined, keys: readonly unknown[]): CacheN
   let node = start;
   for (let i = 0; node && i < keys.length; i++) node = node.next?.get(keys[i]);
   return node?.state ? node : undefined;
-}
-
-/** Takes an optional step. `0` and `''` count as given. */
-export function when<Builder>(
-  builder: Builder,
-  value: unknown,
-  step: (builder: Builder, value: unknown) => unknown,
-): unknown {
-  if (typeof step !== 'function') refuse('when takes a value, and a function that gives the next query.');
-  if (value === undefined || value === null || value === false) return builder;
-  return step(builder, value) ?? refuse('The callback of when must return the query. Builders are immutable.');
 }
 
 const starts = { select: Symbol('select'), update: Symbol('update'), delete: Symbol('delete') };
@@ -215,15 +206,42 @@ export class SelectBuilder extends Query {
   clear(clause: unknown) {
     return this.step(18, clauses.clear, 0, [clause]);
   }
-  /** The level grows from this query's node and adds to its values, so its own node stands for both. */
+  /** An include's level or a fragment grows from this query's node and adds to its values, so its node stands for both. */
+  private resumed({ node, args }: SelectBuilder): SelectBuilder {
+    const { length } = this.args;
+    return new SelectBuilder(
+      this.session,
+      node,
+      args.length > length ? this.args.concat(args.slice(length)) : this.args,
+    );
+  }
   include(item: unknown, build?: unknown) {
-    const { session, state, args } = this;
-    const level = buildLevel(this.step(19, openLevel, 0, [item]), item, build);
-    const values = level.args.length > args.length ? args.concat(level.args.slice(args.length)) : args;
-    return new SelectBuilder(session, level.node, values).step(21, closeLevel, [state, item] as const, NO_ARGS);
+    const callback = build instanceof QueryFragment ? (rows: SelectBuilder) => rows.use(build) : build;
+    const level = buildLevel(this.step(19, openLevel, 0, [item]), item, callback);
+    return this.resumed(level).step(21, closeLevel, [this.state, item] as const, NO_ARGS);
+  }
+  use(...args: unknown[]): SelectBuilder {
+    const alias = args.length > 1 ? args[0] : this.state.scope.root;
+    const part = buildFragment(this.step(50, openFragment, 0, [alias]), args.at(-1));
+    return this.resumed(part).step(51, closeFragment, this.state, NO_ARGS);
+  }
+  omit(...names: unknown[]) {
+    return this.step(52, clauses.omit, 0, names);
+  }
+  whereNotNull(...references: unknown[]) {
+    return this.step(53, clauses.whereNotNull, 0, references);
   }
   when(value: unknown, step: never) {
-    return when(this, value, step);
+    const { scope, from } = this.state;
+    const next = when(this, value, step);
+    const hasJoined =
+      next instanceof SelectBuilder &&
+      next.state.from.length > from.length &&
+      next.state.from[0].source === from[0].source;
+    return hasJoined ? next.step(54, hideJoins, 0, [scope.places.size]) : next;
+  }
+  pipe(step: unknown) {
+    return pipe(this, step);
   }
   map(change: (row: unknown) => unknown) {
     if (typeof change !== 'function') refuse('map takes a function of a row.');

@@ -6,8 +6,9 @@ import type { Term } from './aggregates.js';
 import type { Checked } from './checked.js';
 import type { CountArg, CountNotes, KeyArg, ResultOf, SortNotes } from './clauses.js';
 import type { ComparisonUses, ConditionArg, ConditionUses, Left, Operator, RightOrCallback } from './conditions.js';
-import type { CompiledSql, NamedValues, ParamsArg } from './endings.js';
+import type { CompiledSql, KeyOf, NamedValues, ParamsArg } from './endings.js';
 import type { Add, Needs, Noted, Notes, Unless, WhyOf } from './expr.js';
+import type { AliasIn, FilterOnlyArg } from './fragments.js';
 import type { JoinedRelationArg, SideArg, SourceAlong, SourceOf, TableArg, With } from './joins.js';
 import type { Lacks } from './lacks.js';
 import type { AnyScope, RelationArg, RouteOf } from './references.js';
@@ -45,6 +46,29 @@ interface ChangeWhere<in out X extends AnyScope, in out Action, in out Lack exte
   <C = unknown>(
     condition: ConditionArg<X, C, 'WHERE'>,
   ): NextChange<X, Action, Filtered<Lack, C>, Add<QueryNotes, Needs<ConditionUses<X, C>>>>;
+}
+
+type AfterFragment<
+  X extends AnyScope,
+  Action,
+  Lack extends Lacking,
+  QueryNotes,
+  F,
+  Null = never,
+  Noting = F['~notes' & keyof F],
+> = NextChange<
+  X,
+  Action,
+  ['filtered', Null] extends [Noting, never] ? Exclude<Lack, 'filter'> : Lack,
+  Add<QueryNotes, Needs<Noting>>
+>;
+
+interface ChangeUse<in out X extends AnyScope, in out Action, in out Lack extends Lacking, in out QueryNotes> {
+  <F>(fragment: FilterOnlyArg<TargetOf<X>, F>): AfterFragment<X, Action, Lack, QueryNotes, F>;
+  <Alias extends AliasIn<X>, F>(
+    alias: Alias,
+    fragment: FilterOnlyArg<X['in'][Alias]['table'], F>,
+  ): AfterFragment<X, Action, Lack, QueryNotes, F, X['in'][Alias]['null']>;
 }
 
 interface ChangeJoin<
@@ -92,6 +116,12 @@ export interface Change<
   readonly where: ChangeWhere<X, Action, Lack, QueryNotes>;
   /** All the conditions so far, or this one. */
   readonly orWhere: ChangeWhere<X, Action, Lack, QueryNotes>;
+  /** Adds the filter of a fragment that has no other clause. */
+  readonly use: ChangeUse<X, Action, Lack, QueryNotes>;
+  /** Keeps the row with this primary key. */
+  whereKey(key: KeyOf<TargetOf<X>>): NextChange<X, Action, Exclude<Lack, 'filter'>, QueryNotes>;
+  /** Calls a function with this write, and gives its result. */
+  pipe<Result>(step: (write: NextChange<X, Action, Lack, QueryNotes>) => Result): Result;
   /** Says that all rows are meant. Without it, a write that has no filter is refused. */
   everyRow(): NextChange<X, Action, Exclude<Lack, 'filter'>, QueryNotes>;
   /** Only the first table is written. The others pick its rows, and give values. */

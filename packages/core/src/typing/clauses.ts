@@ -133,6 +133,21 @@ export type FirstItemArg<X extends AnyScope, Out extends AnyOutput, Item, Rest e
   }
 >;
 
+type ColumnsBeside<In extends Record<string, TableStep>, Alias extends keyof In> = Alias extends unknown
+  ? keyof In[Alias]['table']['row']
+  : never;
+
+/** No check of a type parameter can be settled, but its constraint can be held to the names that are sure to be right. */
+export type GenericColumn<X extends AnyScope, Out extends AnyOutput, Item, Rest> = Rest extends readonly []
+  ? Item &
+      NoInfer<
+        Exclude<
+          keyof RootOf<X>['table']['row'] & string,
+          Taken<Out> | ColumnsBeside<X['in'], Exclude<keyof X['in'], X['root']>>
+        >
+      >
+  : never;
+
 /** `Item` if it is a choice between several, such as `'title' | 'isbn'`. */
 export type Choice<Item, All = Item> = Item extends unknown ? ([All] extends [Item] ? never : Item) : never;
 
@@ -156,6 +171,7 @@ export interface Seeing<in out X extends AnyScope, in out Out extends AnyOutput>
   root: X['root'];
   outer: X['outer'];
   grouped: X['grouped'];
+  notNull: X['notNull'];
   outputs: Exclude<Out, Nested>;
 }
 
@@ -230,7 +246,14 @@ export type GroupNotes<X extends AnyScope, Out extends AnyOutput, A> =
       ? GroupKey<Operand<X, ResultOf<A>>>
       : GroupNotes<X, Out, Referred<ResultOf<A>>>;
 
-export type Regrouped<X extends AnyScope, Grouped> = Scope<X['schema'], X['in'], X['root'], X['outer'], Grouped>;
+export type Regrouped<X extends AnyScope, Grouped> = Scope<
+  X['schema'],
+  X['in'],
+  X['root'],
+  X['outer'],
+  Grouped,
+  X['notNull']
+>;
 
 export type CountArg<Name> = number | Parameter<Name>;
 export type CountNotes<Name> =

@@ -107,6 +107,7 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
   readonly '~row': ResultOfEnding<X, Out, Mapped>;
   readonly '~carried': Notes<Carried<X, Out, QueryNotes>>;
   readonly '~noted': QueryNotes;
+  readonly '~ready': unknown extends Ready<X, Out, QueryNotes> ? true : Ready<X, Out, QueryNotes>;
   readonly '~merges': Merges<X, Noted<QueryNotes> | Out['uses']>;
 
   /**

@@ -32,6 +32,7 @@ import type {
   ValueOf,
 } from './operands.js';
 import type { AnyQuery } from './outputs.js';
+import type { UseHelper } from './query-on.js';
 import type { AnyScope, NameOf, RelationArg, Resolved, RouteOf, ScopeOfTable } from './references.js';
 import type { Refused } from './refused.js';
 import type { Scalars } from './scalars.js';
@@ -136,6 +137,8 @@ export interface ExpressionBuilder<in out X extends AnyScope> extends Scalars<X>
   ): unknown extends V
     ? Expr<unknown, 'unknown'>
     : Expr<ValueIn<ValueOf<V>>, [V] extends [null] ? 'unknown' : KindIn<ValueOf<V & {}>>>;
+  /** Calls a function that is written on `ExpressionsOn`, for the `from` table or for the one with this alias. */
+  readonly use: UseHelper<X>;
   /**
    * A comparison. A string on the left is a reference, and anything on the right is a value.
    *

@@ -2,9 +2,11 @@
 
 import type { Checked } from './checked.js';
 import type { Choice, NamedTwice, Taken } from './clauses.js';
-import type { Noted, Problem, Unwrapped } from './expr.js';
+import type { Noted, Notes, Problem, Unwrapped } from './expr.js';
+import type { ScopeAlong } from './expression-builder.js';
+import type { Using } from './fragments.js';
 import type { AnyOutput, Output } from './outputs.js';
-import type { AnyRoute, AnyScope, NameOf, RelationArg, RouteOf } from './references.js';
+import type { AnyRoute, AnyScope, NameOf, RelationArg, RouteOf, Thing } from './references.js';
 import type { Refused } from './refused.js';
 
 /** What the callback of `include` returns. */
@@ -31,7 +33,7 @@ type Unnestable<Q extends Level> = [Q['~merges'] | Extract<Noted<Q['~noted']>, '
   : Problem<'An include cannot have groups, aggregates, windows, distinct, a lock, or a right or full join'>;
 
 /** A filter, a join or a limit may leave a to-one include with no row. */
-type Narrowed<Q extends Level> = [Extract<Noted<Q['~noted']>, 'filtered' | 'sliced'>] extends [never] ? never : null;
+type MayBeEmpty<Q extends Level> = [Extract<Noted<Q['~noted']>, 'filtered' | 'sliced'>] extends [never] ? never : null;
 
 type IncludedValue<R extends AnyRoute, Row, Null> = boolean extends R['many']
   ? Row[] | Row | null
@@ -41,7 +43,19 @@ type IncludedValue<R extends AnyRoute, Row, Null> = boolean extends R['many']
 
 export type Included<X extends AnyScope, Item, Q extends Level> = Output<
   NameOf<Item>,
-  IncludedValue<RouteOf<X, Item>, Q['~row'], Narrowed<Q>>,
+  IncludedValue<RouteOf<X, Item>, Q['~row'], MayBeEmpty<Q>>,
   'nested',
   RouteOf<X, Item>['uses'] | Unwrapped<Noted<Q['~carried']>> | Unnestable<Q>
+>;
+
+/** Unlike a bare `F`, this is not inferred from a callback. */
+export interface FragmentOn<out Table, out F> {
+  readonly '~fragmentOn': Table;
+  readonly '~fragment': F;
+}
+
+/** The level that a fragment makes. */
+export type LevelOf<X extends AnyScope, Item, F, Y extends AnyScope = ScopeAlong<X, Thing<Item>>> = Extract<
+  Using<Y, never, Notes<never>, Y['root'], F>,
+  Level
 >;

@@ -6,7 +6,18 @@ import type { Checked } from './checked.js';
 import type { ConditionArg, ConditionUses } from './conditions.js';
 import type { Add, Escaping, Needs, Noted, Notes, Problem } from './expr.js';
 import type { AnyOutput, OutOfReach, Widened } from './outputs.js';
-import type { AnyScope, Joined, Last, NameOf, RelationArg, RouteOf, Scope, TableStep, Thing } from './references.js';
+import type {
+  AnyScope,
+  Joined,
+  Last,
+  NameOf,
+  Owners,
+  RelationArg,
+  RouteOf,
+  Scope,
+  TableStep,
+  Thing,
+} from './references.js';
 import type { Refused } from './refused.js';
 import type { KindOf, TableOf } from './rows.js';
 import type { Select } from './select.js';
@@ -91,11 +102,19 @@ export type With<X extends AnyScope, E extends AnySource, Null> = Scope<
   X['in'] & Record<E['alias'], Joined<E['table'], Null>>,
   X['root'],
   X['outer'],
-  X['grouped']
+  X['grouped'],
+  X['notNull']
 >;
 
 type Absent<In extends Record<string, TableStep>> = { [Alias in keyof In]: Joined<In[Alias]['table'], null> };
-type AllAbsent<X extends AnyScope> = Scope<X['schema'], Absent<X['in']>, X['root'], X['outer'], X['grouped']>;
+type AllAbsent<X extends AnyScope> = Scope<
+  X['schema'],
+  Absent<X['in']>,
+  X['root'],
+  X['outer'],
+  X['grouped'],
+  X['notNull']
+>;
 
 type Crossed<X extends AnyScope, Rest> = Rest extends readonly [infer T, ...infer More]
   ? Crossed<With<X, SourceOf<X['schema'], T>, never>, More>
@@ -124,6 +143,15 @@ type KindAt<In extends Record<string, TableStep>, Ref> = Ref extends `${infer Al
   ? Alias extends keyof In
     ? KindOf<In[Alias]['table'], Name>
     : never
+  : KindOfOnly<In, Ref, Owners<In, Ref, keyof In>>;
+
+/** A bare name must belong to exactly one table. */
+type KindOfOnly<In extends Record<string, TableStep>, Name, Owner extends keyof In, All = Owner> = Owner extends unknown
+  ? [All] extends [Owner]
+    ? KindOf<In[Owner]['table'], Name>
+    : string extends keyof In[Owner]['table']['row']
+      ? 'unknown'
+      : never
   : never;
 
 type Side<In extends Record<string, TableStep>, Ref, Other, K = KindAt<In, Ref>> = [K] extends [never]

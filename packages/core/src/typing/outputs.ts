@@ -1,5 +1,6 @@
 /** A query's outputs for the compiler, the row that they make, and the checks at the query's end. */
 
+import type { Kind } from '../schema/definition.js';
 import type { Marks, Noted, Notes, Own, Passed, Problem, UsesAggregate, UsesWindow, WhyOf } from './expr.js';
 import type { AnyScope, RootOf, TableStep } from './references.js';
 import type { KindOf } from './rows.js';
@@ -61,12 +62,27 @@ export interface Nested {
 }
 
 /** With nothing selected, the result is every column of the `from` table, and then the includes. */
-export type Final<X extends AnyScope, Out extends AnyOutput> = [Out] extends [Nested]
-  ? ColumnsAt<RootOf<X>, `${X['root']}.`> | Out
+export type Listed<X extends AnyScope, Out extends AnyOutput> = [Out] extends [Nested]
+  ? ColumnsAt<RootOf<X>, `${X['root']}.`, Exclude<keyof RootOf<X>['table']['row'], Replacing<X, Out>>> | Out
   : Out;
 
+/** An include of a relation that has its column's name takes that column's place. */
+type Replacing<X extends AnyScope, Out extends AnyOutput> = Out['name'] & keyof RootOf<X>['table']['relations'];
+
+/** JSON's own null passes `whereNotNull`. */
+export type Narrowed<Out extends AnyOutput, NotNull> = Out extends { column: NotNull; kind: Exclude<Kind, 'json'> }
+  ? [Out['column']] extends [never]
+    ? Out
+    : Output<Out['name'], Exclude<Out['value'], null>, Out['kind'], Out['uses'], Out['column']>
+  : Out;
+
+/** The outputs of the finished query. */
+export type Final<X extends AnyScope, Out extends AnyOutput> = [X['notNull']] extends [never]
+  ? Listed<X, Out>
+  : Narrowed<Listed<X, Out>, X['notNull']>;
+
 /** A whole row keeps the name and comments of its interface. */
-export type RowOf<X extends AnyScope, Out extends AnyOutput> = [Out | RootOf<X>['null']] extends [never]
+export type RowOf<X extends AnyScope, Out extends AnyOutput> = [Out | RootOf<X>['null'] | X['notNull']] extends [never]
   ? RootOf<X>['table']['row']
   : RowFrom<Final<X, Out>>;
 
@@ -97,14 +113,7 @@ export interface Reads<out Clause, out Columns, out Key = never> {
 type FieldOf<N, Is, Key extends string> = N extends { is: Is } & Record<Key, infer Value> ? Value : never;
 
 type GroupedColumns<N, Keys = FieldOf<N, 'group', 'column'>, G = Extract<N, { is: 'group' }>> =
-  | Keys
-  | (G extends GroupedBy<unknown, infer Key, infer Admits>
-      ? [Key] extends [never]
-        ? never
-        : [Key] extends [Keys]
-          ? Admits
-          : never
-      : never);
+  Keys | (G extends GroupedBy<unknown, infer Key, infer Admits> ? (Key extends [Keys] ? Admits : never) : never);
 
 type Ungrouped<In, Out extends AnyOutput, N> =
   Exclude<
@@ -157,7 +166,7 @@ type Faults<X extends AnyScope, Out extends AnyOutput, N, All = N | Marks<Out['u
   | ([Out] extends [Nested]
       ? string extends keyof RootOf<X>['table']['row']
         ? never
-        : `Two outputs are called ${Out['name'] & keyof RootOf<X>['table']['row']}`
+        : `Two outputs are called ${Exclude<Out['name'] & keyof RootOf<X>['table']['row'], Replacing<X, Out>>}`
       : never);
 
 /** Why a query cannot run, if it cannot. */

@@ -28,17 +28,27 @@ export interface AnyScope {
   root: string;
   outer: unknown;
   grouped: unknown;
+  notNull: unknown;
   outputs: { name: string };
 }
 
 /** The names that a query's references can use: its tables by alias, and the query around it. */
-export interface Scope<in out Schema, in out Tables, in out Root, in out Outer = never, in out Grouped = never> {
+export interface Scope<
+  in out Schema,
+  in out Tables,
+  in out Root,
+  in out Outer = never,
+  in out Grouped = never,
+  in out NotNull = never,
+> {
   schema: Schema;
   in: Tables;
   root: Root;
   outer: Outer;
   /** `true` after `groupBy`, which leaves no group empty. */
   grouped: Grouped;
+  /** The columns of `whereNotNull`. */
+  notNull: NotNull;
   outputs: never;
 }
 
@@ -69,6 +79,13 @@ export interface Found<out Value, out Kind, out Uses> {
   uses: Uses;
 }
 
+/** The columns of each key, in a tuple that keeps the keys apart. */
+type NotNullKey<Row, Key, Prefix extends string> = Key extends readonly [string, ...string[]]
+  ? null extends Row[Key[number] & keyof Row]
+    ? never
+    : [`${Prefix}${Key[number]}`]
+  : never;
+
 /** A column. Members of an interface cost nothing until they are read. */
 interface ResolvedColumn<
   in out T extends TableShape,
@@ -82,8 +99,8 @@ interface ResolvedColumn<
   value: T['row'][Name] | Null;
   kind: T['kinds'][Name & keyof T['kinds']];
   uses: `${Prefix}${Name & string}`;
-  /** Grouping by all of `key` admits all of `admits`. A `*` stands for the row itself, where a to-many path starts. */
-  key: `${Prefix}${T['primaryKey'][number]}`;
+  /** Grouping by all of one `key` admits all of `admits`. A `*` stands for the row itself, where a to-many path starts. */
+  key: NotNullKey<T['row'], T['uniqueKeys'] | T['primaryKey'], Prefix>;
   admits: `${Prefix}${(keyof T['row'] & string) | '*'}`;
 }
 
@@ -167,7 +184,7 @@ export type Resolve<X extends AnyScope, Ref> = Ref extends `${infer Head}.${infe
 
 type AliasesAround<X> = X extends AnyScope ? keyof X['in'] | AliasesAround<X['outer']> : never;
 
-type Owners<In extends Record<string, TableStep>, Name, Alias extends keyof In> = Alias extends unknown
+export type Owners<In extends Record<string, TableStep>, Name, Alias extends keyof In> = Alias extends unknown
   ? Name extends keyof In[Alias]['table']['row']
     ? Alias
     : never

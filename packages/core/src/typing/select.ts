@@ -9,6 +9,7 @@ import type {
   CountArg,
   CountNotes,
   FirstItemArg,
+  GenericColumn,
   GroupNotes,
   Having,
   ItemArg,
@@ -18,10 +19,11 @@ import type {
   SortNotes,
   Where,
 } from './clauses.js';
+import type { Composition } from './composition.js';
 import type { Endings } from './endings.js';
 import type { Add, Noted, Notes, Passed, Problem, Unless, Unwrapped, UsesAggregate, UsesWindow } from './expr.js';
 import type { ExpressionBuilder, ScopeAlong } from './expression-builder.js';
-import type { IncludeArg, Included, Level } from './includes.js';
+import type { FragmentOn, IncludeArg, Included, Level, LevelOf } from './includes.js';
 import type { AliasArg, JoinMethod, SourceOf, TableArg, Unused, With } from './joins.js';
 import type { Lacks } from './lacks.js';
 import type {
@@ -34,9 +36,8 @@ import type {
   OutOfReach,
   OutputShape,
   Several,
-  Widened,
 } from './outputs.js';
-import type { AnyScope, Thing } from './references.js';
+import type { AnyScope, RouteOf, Thing } from './references.js';
 import type { SetOperation } from './set-operations.js';
 
 /** A subquery may have no row, unless it aggregates all of them into one. */
@@ -66,20 +67,13 @@ type Lateral<X extends AnyScope, Out extends AnyOutput, QueryNotes, Null> = <D e
   Add<QueryNotes, 'lateral' | 'filtered' | Passed<X['in'], Noted<D['~carried']>>>
 >;
 
-type Optional<Out extends AnyOutput, X extends AnyScope, After extends AnyOutput> = [After] extends [Out]
-  ? Out
-  : [Out] extends [Nested]
-    ? [After] extends [Nested]
-      ? Out | Widened<Exclude<After, Out>, undefined>
-      : Widened<Exclude<Final<X, Out>, { name: After['name'] }> | After, undefined>
-    : Out | Widened<Exclude<After, Out>, undefined>;
-
 /** A SELECT. Each method gives a new one, so a query can be kept and reused. */
 export interface Select<
   in out X extends AnyScope,
   in out Out extends AnyOutput = never,
   in out QueryNotes = Notes<never>,
-> extends Endings<X, Out, QueryNotes, false> {
+> extends Endings<X, Out, QueryNotes, false>,
+    Composition<X, Out, QueryNotes> {
   readonly '~outputs': Final<X, Out>;
   readonly '~value': Final<X, Out>['value'] | ScalarNull<X, Out, QueryNotes>;
   readonly '~kind': true extends Several<Final<X, Out>> ? 'unknown' : Final<X, Out>['kind'];
@@ -166,19 +160,19 @@ export interface Select<
    *   .select((e) => ({ year: e.extract('year', 'published') }));
    */
   select<const Item = unknown, const Rest extends readonly unknown[] = []>(
-    first?: FirstItemArg<X, Out, Item, Rest>,
+    first?: FirstItemArg<X, Out, Item, Rest> | GenericColumn<X, Out, Item, Rest>,
     ...rest: { [I in keyof Rest]: ItemArg<X, Rest[I]> }
   ): Select<X, Out | AllSelected<X, Item, Rest>, QueryNotes>;
   /**
-   * Nests the rows of a relation in the result, in the same statement.
+   * Nests the rows of a relation in the result, in the same statement. A callback or a fragment says what it takes of them.
    *
    * @example
    * db.from('authors').select('name').include('books', (books) => books.select('title').orderBy('title').limit(3));
    */
-  include<const Item extends string, Q extends Level = Select<ScopeAlong<X, Thing<Item>>>>(
+  include<const Item extends string, Q extends Level = Select<ScopeAlong<X, Thing<Item>>>, F = never>(
     relation: IncludeArg<X, Out, Item>,
-    build?: (rows: Select<ScopeAlong<X, Thing<Item>>>) => Q,
-  ): Select<X, Out | Included<X, Item, Q>, QueryNotes>;
+    build?: ((rows: Select<ScopeAlong<X, Thing<Item>>>) => Q) | FragmentOn<RouteOf<X, Item>['table'], F>,
+  ): Select<X, Out | Included<X, Item, [F] extends [never] ? Q : LevelOf<X, Item, F>>, QueryNotes>;
   /**
    * Drops the rows that repeat an earlier one.
    *
@@ -253,20 +247,6 @@ export interface Select<
   /** The distinct rows that the other query does not give. */
   readonly except: SetOperation<X, Out, QueryNotes, Lacks<X['schema'], 'intersect', 'except'>, 'unique'>;
 
-  /**
-   * Takes a step unless `value` is `undefined`, `null` or `false`. What the step selects may be `undefined`.
-   *
-   * @example
-   * declare const search: string | undefined;
-   * db.from('books').when(search, (query, text) => query.where('title', 'like', `${text}%`));
-   */
-  when<Value, After extends AnyOutput, NewNotes>(
-    value: Value,
-    step: (
-      query: Select<X, Out, QueryNotes>,
-      value: Exclude<Value, undefined | null | false>,
-    ) => Select<X, After, NewNotes>,
-  ): Select<X, Optional<Out, X, After>, NewNotes>;
   /**
    * Removes a clause.
    *

@@ -4,16 +4,18 @@ import type { Plan } from '../compile/plan.js';
 import { oneOf, refuse, shown } from '../errors/refuse.js';
 import * as clauses from '../language/clauses.js';
 import { resultOf } from '../language/condition.js';
+import { buildFragment, closeFragment, openFragment } from '../language/fragments.js';
 import { join } from '../language/joins.js';
 import type { StoredColumn } from '../model/catalog.js';
 import { and, filters, settled } from '../model/junction.js';
 import { resolve, resolveRelation } from '../model/resolve.js';
 import { type NameScope, rootOf } from '../model/scope.js';
 import type { SelectState } from '../model/state.js';
-import { knownCount } from '../model/state.js';
+import { isSliced, knownCount } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import type { SqlOptions } from '../pieces/writer.js';
-import { startNode } from '../reads/select-builder.js';
+import { unshared } from '../reads/query-cache.js';
+import { SelectBuilder, startNode } from '../reads/select-builder.js';
 import type { Session } from '../reads/session.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import type { PlainRow } from '../values/row-decoder.js';
@@ -68,6 +70,17 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
   }
   orWhere(...args: unknown[]) {
     return this.step(clauses.where(this.spec.state, true, ...args));
+  }
+  whereKey(key: unknown) {
+    return this.step(clauses.byKey(this.spec.state, key));
+  }
+  use(...args: unknown[]) {
+    const { state } = this.spec;
+    const open = openFragment(state, 0, args.length > 1 ? args[0] : state.scope.root);
+    const part = buildFragment(new SelectBuilder(this.session, unshared(open), []), args.at(-1));
+    if (part.state.outputs.length + part.state.order.length > 0 || isSliced(part.state))
+      refuse('An update or delete takes only a fragment that filters, with no outputs, order or limit.');
+    return this.step(closeFragment({ ...part.state, where: part.boundFilter, whereParts: undefined }, state));
   }
   join(table: unknown, ...on: unknown[]) {
     return this.step(join(this.spec.state, 'inner', table, ...on));

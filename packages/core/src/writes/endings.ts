@@ -3,13 +3,13 @@
 import type { Plan } from '../compile/plan.js';
 import { refuse } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
+import { pipe, when } from '../language/steps.js';
 import { need } from '../model/context.js';
 import type { OutputColumn } from '../model/expression.js';
 import type { NameScope } from '../model/scope.js';
 import type { Params } from '../pieces/bound.js';
 import type { SqlOptions } from '../pieces/writer.js';
 import { exactlyOne } from '../reads/reader.js';
-import { when } from '../reads/select-builder.js';
 import type { Session } from '../reads/session.js';
 import { type Outcome, Run } from './run.js';
 import { returned, tableOf } from './target.js';
@@ -75,6 +75,9 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
 
   when(value: unknown, step: never) {
     return when(this, value, step);
+  }
+  pipe(step: unknown) {
+    return pipe(this, step);
   }
   returning(...items: unknown[]) {
     const { context, action } = this.scope;

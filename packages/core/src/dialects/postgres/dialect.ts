@@ -96,6 +96,7 @@ const create = (): Dialect => ({
   nullSafeEqual: (left, right) => q`${left} is not distinct from ${right}`,
   like: ({ sql, type }, pattern, caseBlind) =>
     q`${sql}${type.kind === 'text' ? '' : '::text'} ${caseBlind ? 'ilike' : 'like'} ${pattern}`,
+  hasZeroDates: false,
   nullsAreLow: false,
   noLimit: 'all',
   // Both parts of a recursion must have one collation, too.
