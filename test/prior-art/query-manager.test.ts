@@ -1,5 +1,5 @@
 import { field, formatter, InputError, sql } from 'sqlgen';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, expectTypeOf, it, onTestFinished } from 'vitest';
 import { column, onEveryEngine } from './fixture/open.js';
 
 it('passes a value through casts, choices, replacements, functions and checks of its class', () => {
@@ -25,6 +25,15 @@ it('keeps required, optional and defaulted fields of any object, and drops the r
   }
   expect(form.format(new Request())).toEqual({ code: 'H9', frames: 10 });
   expect(() => form.format({ breed: 'buckfast' })).toThrow(InputError);
+});
+
+it('makes fields of bare names', () => {
+  const form = formatter(['code', 'breed', 'frames'], { frames: field().cast('integer').default(10) });
+  const output = form.format({ code: 'H9', admin: true });
+  expect(output).toEqual({ code: 'H9', frames: 10 });
+  expectTypeOf(output).toEqualTypeOf<{ code?: unknown; breed?: unknown; frames: number }>();
+  expect(() => formatter(['__proto__'])).toThrow('none of them named __proto__');
+  expect(() => formatter([1 as never])).toThrow('no name of a field');
 });
 
 onEveryEngine(({ db, hives, database, engine }) => {
@@ -64,6 +73,19 @@ onEveryEngine(({ db, hives, database, engine }) => {
     expect(await hives.select('yard_id', 'frames').where({ breed: 'local' }).all()).toEqual([
       { code: 'N1', yard_id: 3, frames: 10 },
     ]);
+  });
+
+  it('guards a table with bare names, and still checks each value against its column', async () => {
+    const guard = db.guard('hives', { insert: formatter(['code', 'yard_id']), update: formatter(['breed']) });
+    onTestFinished(() => guard.remove());
+    await db.insert('hives').values({ code: 'N1', yard_id: 2, frames: 99 }).run();
+    await db.update('hives').set({ code: 'N2', breed: 'local' }).where({ code: 'N1' }).run();
+    expect(await hives.select('frames').where({ breed: 'local' }).all()).toEqual([{ code: 'N1', frames: 10 }]);
+    await expect(db.insert('hives').values(JSON.parse('{"code": {}, "yard_id": 2}')).run()).rejects.toThrow(
+      'hives.code',
+    );
+    // @ts-expect-error A field that has a type must still fit its column.
+    db.guard('hives', { update: formatter(['breed'], { frames: field().is('string') }) }).remove();
   });
 
   it('keeps nothing of a transaction until it is committed', async () => {

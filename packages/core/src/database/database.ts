@@ -35,6 +35,15 @@ export interface DatabaseOptions {
   readonly strict?: boolean | undefined;
 }
 
+/** A formatter whose output fits a table. A value that it leaves `unknown` is checked when it is written. */
+type GuardOf<Columns, Output> = StandardSchema<unknown, Output> &
+  StandardSchema<
+    unknown,
+    NoInfer<{
+      [C in keyof Columns]: C extends keyof Output ? (unknown extends Output[C] ? unknown : Columns[C]) : Columns[C];
+    }>
+  >;
+
 /** `settings` and `role`, which only PostgreSQL has. */
 type LocalSettingsOn<S extends SchemaShape> = {
   readonly [Name in keyof LocalSettings]?: 'postgres' extends S['dialect']
@@ -193,9 +202,12 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
    * import { insertFormatter, updateFormatter } from 'sqlgen';
    * db.guard('authors', { insert: insertFormatter(db.schema, 'authors'), update: updateFormatter(db.schema, 'authors') });
    */
-  guard<Name extends S['names']>(
+  guard<Name extends S['names'], Inserted = unknown, Updated = unknown>(
     table: Name,
-    formatters: { readonly [A in 'insert' | 'update']?: StandardSchema<unknown, UpdateOf<TableOf<S, NoInfer<Name>>>> },
+    formatters: {
+      readonly insert?: GuardOf<UpdateOf<TableOf<S, NoInfer<Name>>>, Inserted>;
+      readonly update?: GuardOf<UpdateOf<TableOf<S, NoInfer<Name>>>, Updated>;
+    },
   ): Hook;
   /**
    * The same database without the given hooks or guards; with none given, without any hook.

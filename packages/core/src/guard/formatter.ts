@@ -15,7 +15,7 @@ import {
   type Validation,
   validate,
 } from '../values/standard-schema.js';
-import { failed } from './field.js';
+import { failed, field } from './field.js';
 
 type Fields = Readonly<Record<string, StandardSchema>>;
 
@@ -28,6 +28,8 @@ type WithOptional<T> = Flat<
 
 type Inputs<F extends Fields> = WithOptional<{ -readonly [K in keyof F]: InputOf<F[K]> }>;
 type Outputs<F extends Fields> = WithOptional<{ -readonly [K in keyof F]: OutputOf<F[K]> }>;
+
+type Named<Name extends string, F> = { [K in Exclude<Name, keyof F>]?: unknown };
 
 /** Makes a new object of the fields that it names, and drops every other key. It is immutable. */
 export interface Formatter<Input, Output = Input> extends StandardSchema<Input, Output> {
@@ -173,6 +175,22 @@ export class FieldSet implements StandardSchema, Members<Formatter<unknown>> {
  * });
  * const { words, page } = search.format({ words: 'sea', page: '2', admin: true });
  */
-export function formatter<F extends Fields>(fields: F): Formatter<Inputs<F>, Outputs<F>> {
-  return new FieldSet(new Map(entriesOf(fields)), 'The input') as never;
+export function formatter<F extends Fields>(fields: F): Formatter<Inputs<F>, Outputs<F>>;
+/**
+ * Keeps the keys with these names, whatever they hold and if they are there, and any fields that need more.
+ *
+ * @example
+ * import { field, formatter } from 'sqlgen';
+ * db.guard('authors', { insert: formatter(['name', 'born'], { country: field().is('string').default('GB') }) });
+ */
+export function formatter<const Name extends string, F extends Fields = Record<never, never>>(
+  names: readonly Name[],
+  fields?: F,
+): Formatter<Flat<Named<Name, F> & Inputs<F>>, Flat<Named<Name, F> & Outputs<F>>>;
+export function formatter(first: unknown, fields: unknown = {}): unknown {
+  if (!Array.isArray(first)) return new FieldSet(new Map(entriesOf(first)), 'The input');
+  const named = Array.from(first, (name) =>
+    typeof name === 'string' ? [name, field().optional()] : refuse(`${shown(name)} is no name of a field.`),
+  );
+  return formatter(Object.fromEntries(named)).extend(fields as Fields);
 }
