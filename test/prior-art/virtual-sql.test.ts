@@ -1,9 +1,33 @@
+import Sqlite from 'better-sqlite3';
+import mysql from 'mysql2/promise';
+import pg from 'pg';
 import { deleteFromObject, fromObject, insertFromObject, updateFromObject } from 'sqlgen';
 import { loadSchema } from 'sqlgen/codegen';
 import { expect, it } from 'vitest';
 import { column, connectTo, onEveryEngine } from './fixture/open.js';
 
-onEveryEngine(({ db, hives, database }) => {
+async function handlesOn(url: string) {
+  if (url.startsWith('sqlite:')) return [new Sqlite(url.slice('sqlite:'.length))];
+  if (url.startsWith('postgres')) {
+    const client = new pg.Client(url);
+    await client.connect();
+    return [new pg.Pool({ connectionString: url }), client];
+  }
+  const uri = url.replace(/^mariadb/, 'mysql').replace(/\?.*/, '');
+  return [mysql.createPool(uri), await mysql.createConnection(uri)];
+}
+
+onEveryEngine(({ db, hives, database, schema: pulled }) => {
+  it('reads table definitions through a pool or connection of the caller, and leaves it open', async () => {
+    for (const handle of await handlesOn(database.url)) {
+      const schema = await loadSchema(handle);
+      expect([schema.dialect, schema.tables]).toEqual([pulled.dialect, pulled.tables]);
+      expect(await loadSchema(handle)).toBe(schema);
+      expect(await connectTo(schema, handle).from('keepers').count()).toBe(3);
+      await ('end' in handle ? handle.end() : handle.close());
+    }
+  });
+
   it('reads table definitions at run time, once, and queries by them', async () => {
     const schema = await loadSchema(database.url);
     expect(await loadSchema(database.url)).toBe(schema);

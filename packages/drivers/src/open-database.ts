@@ -3,8 +3,14 @@ import { checkGiven, misconfigured } from './config/checks.js';
 import type { ServerConfig, ServerOptions, SqliteConfig } from './config/options.js';
 import { engineOfUrl } from './config/server-url.js';
 import { createExecutor, type Engine } from './execution/create-executor.js';
+import type { MysqlHandle } from './mysql/engine.js';
+import type { PostgresHandle } from './postgres/engine.js';
+import type { SqliteHandle } from './sqlite/engine.js';
 
 export type DatabaseTarget = string | ServerConfig | SqliteConfig;
+
+/** A pool, connection or open database of one of the drivers. */
+export type DatabaseHandle = MysqlHandle | PostgresHandle | SqliteHandle;
 
 export interface OpenDatabase {
   /** What the server is, whatever the URL's scheme said. */
@@ -22,8 +28,18 @@ const engines: Record<DialectName, () => Promise<unknown>> = {
   sqlite: async () => (await import('./sqlite/engine.js')).sqliteEngine,
 };
 
-function engineOf(target: DatabaseTarget): DialectName {
-  if (typeof target === 'string') return engineOfUrl(target) ?? 'sqlite';
+/** A method by which each driver's handles differ from those after it. */
+const marks = [
+  ['exec', 'sqlite'],
+  ['execute', 'mysql'],
+  ['query', 'postgres'],
+] as const;
+
+function engineOf(given: DatabaseTarget | DatabaseHandle): DialectName {
+  if (typeof given === 'string') return engineOfUrl(given) ?? 'sqlite';
+  const mark = marks.find(([method]) => typeof Reflect.get(given, method) === 'function');
+  if (mark) return mark[1];
+  const target = given as Exclude<DatabaseTarget, string>;
   const name = target.engine ?? ('file' in target ? 'sqlite' : engineOfUrl(target.url ?? ''));
   if (name && Object.hasOwn(engines, name)) return name;
   return misconfigured('The connection config needs an engine: mysql, mariadb, postgres or sqlite.');
@@ -31,11 +47,11 @@ function engineOf(target: DatabaseTarget): DialectName {
 
 /** Connects without a schema, and fails at once with a one-line `ConnectionError` if that cannot be done. */
 export async function openDatabase(
-  target: DatabaseTarget,
+  target: DatabaseTarget | DatabaseHandle,
   options: ServerOptions<DatabaseTarget> = {},
 ): Promise<OpenDatabase> {
   checkGiven(target);
-  const engine = (await engines[engineOf(target)]()) as Engine<DatabaseTarget>;
+  const engine = (await engines[engineOf(target)]()) as Engine<typeof target>;
   const executor = createExecutor(engine, target, options);
   try {
     const { dialect, version } = await executor.about();

@@ -1,5 +1,5 @@
 import type { DialectName, Executor } from '@sqlgen/core';
-import { openDatabase } from '@sqlgen/drivers';
+import { type DatabaseHandle, openDatabase } from '@sqlgen/drivers';
 import { HISTORY_TABLE } from '@sqlgen/migrate';
 import type { Connection } from '../config/config.js';
 import type { Ask, Catalog, CatalogRow, Engine } from '../engines/catalog.js';
@@ -44,7 +44,10 @@ export async function readCatalog(database: Connected, schemas?: readonly string
   return { dialect, version, tables: tables.filter(({ name }) => name !== HISTORY_TABLE) };
 }
 
-export async function readDatabase(connection: Connection, schemas?: readonly string[]): Promise<Catalog> {
+export async function readDatabase(
+  connection: Connection | DatabaseHandle,
+  schemas?: readonly string[],
+): Promise<Catalog> {
   // Only the SELECTs of `askThrough` are sent.
   const database = await openDatabase(connection);
   try {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type DynamicSchema, type SchemaDescriptor, SqlgenError } from '@sqlgen/core';
+import type { DatabaseHandle } from '@sqlgen/drivers';
 import { readDatabase } from '../catalog/read-catalog.js';
 import type { Connection, SchemaOptions } from '../config/config.js';
 import { validateSchemaOptions } from '../config/validate.js';
@@ -31,7 +32,11 @@ function keyOf(given: unknown): string {
   return createHash('sha256').update(text).digest('hex');
 }
 
-async function read(connection: Connection, options: SchemaOptions, onWarning: LoadSchemaOptions['onWarning']) {
+async function read(
+  connection: Connection | DatabaseHandle,
+  options: SchemaOptions,
+  onWarning: LoadSchemaOptions['onWarning'],
+) {
   const { snapshot, warnings } = buildSnapshot(await readDatabase(connection, options.schemas), options);
   for (const warning of warnings) onWarning?.(warning);
   return descriptorOf(snapshot);
@@ -39,7 +44,8 @@ async function read(connection: Connection, options: SchemaOptions, onWarning: L
 
 /**
  * Reads a database's schema at run time, for a program that has no generated file. Every name compiles, and is checked
- * when its query is built. The last 32 answers are cached.
+ * when its query is built. It takes a URL, a config object, or a pool or connection of yours, which stays open. The
+ * last 32 answers are cached.
  *
  * @example
  * import { loadSchema } from 'sqlgen/codegen';
@@ -49,7 +55,7 @@ async function read(connection: Connection, options: SchemaOptions, onWarning: L
  * for (const table of schema.tables.values()) console.log(table.name, await admin.from(table.name).count());
  */
 export async function loadSchema(
-  connection: Connection,
+  connection: Connection | DatabaseHandle,
   options: LoadSchemaOptions = {},
 ): Promise<SchemaDescriptor<DynamicSchema>> {
   const { maxAge = Infinity, onWarning, ...schemaOptions } = options;
