@@ -64,6 +64,64 @@ onEveryEngine(({ db, hives, schema, database }) => {
     expect(await column(jars)).toEqual([20, 6, 30]);
   });
 
+  it('follows a relation whose conditions compare columns by any operator', async () => {
+    const larger = { select: { 'jars >': { column: 'frames' } }, delete: { 'jars <': { column: 'frames' } } };
+    const relations = {
+      hives: {
+        smaller: { table: 'hives', columns: [], where: { 'frames <': { column: 'frames' } } },
+        rich: { table: 'harvests', columns: ['id'], targetColumns: ['hive_id'], where: larger },
+        home: { rename: 'yard', where: { 'id <=': { column: 'id' }, 'name !=': 'Heath' } },
+      },
+    };
+    const declared = connectTo(await describeSchema(database.url, { relations }), database.url);
+    const all = declared.from('hives').orderBy('hives.id');
+    expect(await all.select('count(smaller) as n', 'sum(rich.jars) as jars', 'home.name').all()).toEqual([
+      { n: 2, jars: 20, name: null },
+      { n: 0, jars: null, name: null },
+      { n: 3, jars: 30, name: 'Orchard' },
+      { n: 0, jars: null, name: 'Roof' },
+    ]);
+    expect(
+      await all
+        .select('code')
+        .include('smaller', (rows) => rows.select('id').orderBy('id'))
+        .first(),
+    ).toEqual({
+      code: 'H1',
+      smaller: [{ id: 2 }, { id: 4 }],
+    });
+    expect(await all.join('smaller as s').count()).toBe(5);
+    expect(await column(all.select('code').where({ 'smaller.code': 'H1' }))).toEqual(['O1']);
+
+    await declared
+      .update('hives')
+      .set({ 'smaller.breed': 'small' })
+      .where({ 'id in': [1, 2] })
+      .run();
+    expect(await column(hives.where({ breed: 'small' }))).toEqual(['H2', 'R1']);
+    await declared.update('hives').set({ 'rich.jars': 11 }).everyRow().run();
+    expect(await column(jars)).toEqual([11, 5, 8, 11]);
+    await declared.delete('hives').including('rich').where({ id: 3 }).run();
+    expect(await column(jars)).toEqual([11, 5, 8]);
+
+    // To follow the relation would tell of a column that is hidden.
+    const request = { from: 'hives', select: ['count(rich) as n'] };
+    const allow = { hives: ['id'], harvests: '*' } as const;
+    expect(() => fromObject(declared, request, { allow })).toThrow('"rich"');
+  });
+
+  it.each([
+    [{ columns: [], where: { jars: 1 } }, 'each of its conditions must compare a column'],
+    [{ columns: [], where: { update: { jars: { column: 'id' } } } }, 'each of its conditions must compare a column'],
+    [{ columns: [], where: { jars: { column: 'id' } }, inverse: 'back' }, 'has no inverse'],
+    [{ columns: [], where: { 'jars in': { column: 'id' } } }, 'cannot take a column'],
+    [{ columns: [], where: { jars: { column: 'code' } } }, 'cannot be compared'],
+  ])('refuses the relation %j', (relation, message) =>
+    expect(
+      describeSchema(database.url, { relations: { hives: { odd: { table: 'harvests', ...relation } } } }),
+    ).rejects.toThrow(message),
+  );
+
   it("updates a row's own columns and its children's", async () => {
     const update = db.update('yards').set({ name: 'Moor', 'hives.frames': 6, 'hives.harvests.jars': 0 });
     expect(await update.where({ 'keeper.name': 'Imke' }).run()).toEqual({ count: 1 });

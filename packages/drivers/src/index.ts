@@ -2,6 +2,12 @@
 
 export type * from './config/options.js';
 export { engineOfUrl } from './config/server-url.js';
-export { type DatabaseHandle, type DatabaseTarget, executorOn, type OpenDatabase, openDatabase } from './open-database.js';
+export {
+  type DatabaseHandle,
+  type DatabaseTarget,
+  executorOn,
+  type OpenDatabase,
+  openDatabase,
+} from './open-database.js';
 export type { SqliteHandle } from './sqlite/engine.js';
 export { sqliteConfigOf } from './sqlite/open-file.js';

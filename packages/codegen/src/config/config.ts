@@ -26,18 +26,27 @@ export interface Override {
 
 export type Conditions = NonNullable<RelationDefinition['where']>;
 
-/** An object filter on a relation's target, or one for each action. `update` and `delete` fall back to `select`. */
+/**
+ * An object filter on a relation's target, or one for each action. `update` and `delete` fall back to `select`. In place
+ * of a value, `{ column: 'name' }` is a column of the table that has the relation.
+ */
 export type RelationCondition = NonNullable<Conditions['select']> | Conditions;
 
-/** No value of a filter is a plain object, which tells one filter from a filter for each action. */
+/** Tells a filter for each action from one filter. To compare a column called `select` with another, write `'select ='`. */
 export const isPerAction = (where: object): where is Conditions =>
-  Object.values(where).some((value) => typeof value === 'object' && value !== null && !Array.isArray(value));
+  Object.entries(where).some(
+    ([key, value]) =>
+      ['select', 'update', 'delete'].includes(key) &&
+      typeof value === 'object' &&
+      value !== null &&
+      !Array.isArray(value),
+  );
 
 /** A relation that the database does not declare. */
 export interface DeclaredRelation {
   /** The table it leads to. */
   readonly table: string;
-  /** Columns of the table that has the relation. */
+  /** Columns of the table that has the relation. There may be none if `where` compares columns. */
   readonly columns: readonly string[];
   /** The target's primary key by default. */
   readonly targetColumns?: readonly string[];

@@ -55,13 +55,13 @@ const override = either((input) =>
 );
 
 const scalar = v.union([v.string(), v.pipe(v.number(), v.finite())]);
-const filter = mapOf(
-  v.union([scalar, v.boolean(), v.null(), v.array(scalar)], 'must be a string, number, boolean, null or list'),
+const value = v.union(
+  [scalar, v.boolean(), v.null(), v.array(scalar)],
+  'must be a string, number, boolean, null or list',
 );
+const filter = mapOf(either((input) => (isObject(input) && 'column' in input ? fields({ column: text }) : value)));
 const where = either((input) =>
-  isObject(input) && isPerAction(input) && ['select', 'update', 'delete'].some((action) => action in input)
-    ? fields(optional({ select: filter, update: filter, delete: filter }))
-    : filter,
+  isObject(input) && isPerAction(input) ? fields(optional({ select: filter, update: filter, delete: filter })) : filter,
 );
 
 const relationName = v.pipe(
@@ -73,7 +73,7 @@ const relation = either((input) =>
     ? fields({ rename: text, ...optional({ where }) })
     : fields({
         table: text,
-        columns: someOf(text),
+        columns: isObject(input) && 'where' in input ? listOf(text) : someOf(text),
         ...optional({
           targetColumns: someOf(text),
           many: flag,

@@ -1,6 +1,6 @@
 /** Writes the text of `schema.ts`. ts-morph prints it from structures, which needs no project and no parse. */
 
-import type { RelationDefinition } from '@sqlgen/core';
+import { comparedColumns, type RelationDefinition } from '@sqlgen/core';
 import type { OptionalKind, PropertySignatureStructure, StatementStructures } from 'ts-morph';
 import { byText, definitionOf, type Snapshot, type SnapshotTable } from '../snapshot/snapshot.js';
 import { printSnapshot } from '../snapshot/snapshot-file.js';
@@ -24,7 +24,10 @@ function objectType(members: readonly (readonly [name: string, type: string])[])
   return `{\n${lines.join(';\n')};\n}`;
 }
 
-function relationType({ table, many, nullable, toParent, columns }: RelationDefinition, namesOf: NamesOf): string {
+function relationType(relation: RelationDefinition, namesOf: NamesOf): string {
+  const { table, many, nullable, columns } = relation;
+  // The foreign key alone does not tell the parent if the condition reads more of the row.
+  const toParent = relation.toParent && comparedColumns(relation).length === 0;
   const target = namesOf(table).table;
   if (many) return `ToMany<${target}>`;
   return `ToOne<${target}, ${nullable ? 'null' : 'never'}, ${toParent ? columns.map(quoted).join(' | ') : 'never'}>`;

@@ -1,6 +1,6 @@
 /** Applies the `relations` option: first the new names, then the relations that the database does not declare. */
 
-import { type RelationDefinition, SqlgenError } from '@sqlgen/core';
+import { comparedColumns, isOwnColumn, type RelationDefinition, SqlgenError } from '@sqlgen/core';
 import {
   type Conditions,
   type DeclaredRelation,
@@ -33,21 +33,32 @@ function columnName(table: DraftTable, name: string): string {
 
 const operator = / ([=!<>]+|(?:not )?(?:in|i?like|between)|is(?: not)?)$/;
 
-function filterOn(target: DraftTable, filter: Filter): Filter {
+function filterOn(owner: DraftTable, target: DraftTable, filter: Filter): Filter {
   return Object.fromEntries(
     Object.entries(filter).map(([key, value]) => {
       const ending = tryColumn(target, key) ? '' : (operator.exec(key)?.[0] ?? '');
-      return [columnName(target, key.slice(0, key.length - ending.length)) + ending, value];
+      const name = columnName(target, key.slice(0, key.length - ending.length)) + ending;
+      if (!isOwnColumn(value)) return [name, value];
+      if (/<=>|in$|between|is/.test(ending))
+        throw new SqlgenError(
+          `In the relations option, ${JSON.stringify(key)} cannot take a column. Use =, !=, <, <=, >, >=, like or ilike.`,
+        );
+      return [name, { column: columnName(owner, value.column) }];
     }),
   );
 }
 
 /** A condition may rule out the one row, so a to-one relation that has one is nullable. */
-function conditioned(relation: RelationDefinition, target: DraftTable, where?: RelationCondition): RelationDefinition {
+function conditioned(
+  owner: DraftTable,
+  relation: RelationDefinition,
+  target: DraftTable,
+  where?: RelationCondition,
+): RelationDefinition {
   if (!where) return relation;
   const given: Conditions = isPerAction(where) ? where : { select: where };
   const actions = (['select', 'update', 'delete'] as const).flatMap((action) =>
-    given[action] ? [[action, filterOn(target, given[action])]] : [],
+    given[action] ? [[action, filterOn(owner, target, given[action])]] : [],
   );
   return { ...relation, nullable: !relation.many, where: Object.fromEntries(actions) };
 }
@@ -64,7 +75,8 @@ function add(table: DraftTable, relation: RelationDefinition): void {
 
 function declare(child: DraftTable, name: string, parent: DraftTable, given: DeclaredRelation): Link {
   const columns = given.columns.map((column) => columnName(child, column));
-  const targetColumns = given.targetColumns?.map((column) => columnName(parent, column)) ?? parent.primaryKey;
+  const targetColumns =
+    given.targetColumns?.map((column) => columnName(parent, column)) ?? (columns.length > 0 ? parent.primaryKey : []);
   if (targetColumns.length !== columns.length) {
     const theirs = given.targetColumns ? 'targetColumns' : `the primary key of ${parent.name}`;
     throw new Unmatched(
@@ -73,8 +85,20 @@ function declare(child: DraftTable, name: string, parent: DraftTable, given: Dec
   }
   const link = { child, columns, parent, targetColumns, mayDangle: true };
   const many = given.many ?? !isUnique(parent, targetColumns);
-  const relation = { ...towardsParent(link, name), toParent: !many, many, nullable: !many };
-  add(child, conditioned(relation, parent, given.where));
+  const relation = conditioned(child, { ...towardsParent(link, name), many, nullable: !many }, parent, given.where);
+  const compares = comparedColumns(relation).length > 0;
+  const { select = {}, update = select, delete: remove = select } = relation.where ?? {};
+  if (columns.length === 0 && ![select, update, remove].every((filter) => Object.values(filter).some(isOwnColumn))) {
+    throw new SqlgenError(
+      `In the relations option, ${child.name}.${name} has no columns, so each of its conditions must compare a column, as in { 'id >': { column: 'id' } }.`,
+    );
+  }
+  if (compares && given.inverse) {
+    throw new SqlgenError(
+      `In the relations option, ${child.name}.${name} compares columns, so it has no inverse. Declare the way back as a relation of ${parent.name}.`,
+    );
+  }
+  add(child, { ...relation, toParent: !many && !compares });
   if (given.inverse) {
     const inverse = towardsChild(link, given.inverse);
     add(parent, many && !inverse.many ? { ...inverse, toParent: true } : inverse);
@@ -114,7 +138,7 @@ export function configureRelations(
   each((table, name, given) => {
     const { rename, where } = given as RenamedRelation;
     const old = table.relations.get(rename) ?? unmatched(`relation of ${table.name}`, rename, table.relations.keys());
-    renamed.push([table, rename, conditioned({ ...old, name }, tableNamed(old.table), where)]);
+    renamed.push([table, rename, conditioned(table, { ...old, name }, tableNamed(old.table), where)]);
   }, true);
   for (const [table, oldName] of renamed) table.relations.delete(oldName);
   for (const [table, , relation] of renamed) add(table, relation);

@@ -1,7 +1,8 @@
 /** What a relation means in SQL. */
 
+import { refuse } from '../errors/refuse.js';
 import { q } from '../pieces/piece.js';
-import type { RelationDefinition } from '../schema/definition.js';
+import { isOwnColumn, type RelationDefinition } from '../schema/definition.js';
 import { columnOf } from './catalog.js';
 import { ColumnRef, type Expression } from './expression.js';
 import { and, predicate } from './junction.js';
@@ -13,14 +14,26 @@ import { mustShareClock } from './time-zones.js';
 export const refTo = (place: Place, column: string): ColumnRef =>
   new ColumnRef(place, columnOf(place.source.table, column));
 
-/** The extra condition that config gave a relation, if any. */
+/** The filter that config gave a relation for this kind of statement, if any. */
+export const filterOf = ({ action }: NameScope, { where }: RelationDefinition) =>
+  where && ((action !== 'insert' && where[action]) || where.select);
+
+/** That filter as a condition. `from` is the row that the relation starts at. */
 export function extraCondition(
   scope: NameScope,
-  { where }: RelationDefinition,
+  relation: RelationDefinition,
   target: Source,
+  from?: Place,
 ): Expression | undefined {
-  const filter = where && ((scope.action !== 'insert' && where[scope.action]) || where.select);
-  return filter && scope.context.condition(scopeOf(scope, target), filter);
+  const filter = filterOf(scope, relation);
+  if (!filter) return undefined;
+  const own = (column: string) =>
+    refTo(
+      from ?? refuse(`The relation ${relation.name} compares columns in its condition, so this write cannot use it.`),
+      column,
+    );
+  const tests = Object.entries(filter).map(([key, value]) => [key, isOwnColumn(value) ? own(value.column) : value]);
+  return scope.context.condition(scopeOf(scope, target), Object.fromEntries(tests));
 }
 
 /** The condition that pairs the rows of `from` with those that a relation leads to. */
@@ -34,7 +47,7 @@ export function link(scope: NameScope, from: Place, relation: RelationDefinition
     const [parent, child] = relation.toParent ? [other, own] : [own, other];
     return predicate(q`${comparable(parent, child.type)} = ${comparable(child, parent.type)}`, true);
   });
-  return and([...pairs, extraCondition(scope, relation, target)]);
+  return and([...pairs, extraCondition(scope, relation, target, from)]);
 }
 
 /** A join for each hop. The last table is called `alias`. */

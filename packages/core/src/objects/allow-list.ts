@@ -7,7 +7,7 @@ import { refuse, shown } from '../errors/refuse.js';
 import { operators } from '../language/compare.js';
 import { Catalog } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
-import type { RelationDefinition, TableDefinition } from '../schema/definition.js';
+import { comparedColumns, type RelationDefinition, type TableDefinition } from '../schema/definition.js';
 import { isPlainObject } from '../values/json.js';
 
 type AllowedColumns = ReadonlyMap<string, ReadonlySet<string>>;
@@ -40,7 +40,7 @@ function isOpen(allowed: AllowedColumns, table: TableDefinition, relation: Relat
   const isShadowed = table.columns.some(({ name }) => !own.has(name) && `${name}.`.startsWith(`${relation.name}.`));
   return (
     !isShadowed &&
-    relation.columns.every((name) => own.has(name)) &&
+    [...relation.columns, ...comparedColumns(relation)].every((name) => own.has(name)) &&
     relation.targetColumns.every((name) => target.has(name)) &&
     Object.values(relation.where ?? {}).every((filter) => Object.keys(filter).every(readsAllowed))
   );

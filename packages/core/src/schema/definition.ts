@@ -100,10 +100,24 @@ export interface ColumnDefinition extends ValueType {
   readonly defaultSql?: string;
 }
 
+/** In a relation's condition: a column of the table that has the relation, in place of a value. */
+export interface OwnColumn {
+  readonly column: string;
+}
+
 /** An object filter on the columns of a relation's target, such as `{ "status !=": "draft" }`. */
 export interface RelationFilter {
-  readonly [columnAndOperator: string]: string | number | boolean | null | readonly (string | number)[];
+  readonly [columnAndOperator: string]: string | number | boolean | null | readonly (string | number)[] | OwnColumn;
 }
+
+export const isOwnColumn = (value: unknown): value is OwnColumn =>
+  typeof (value as Partial<OwnColumn> | null)?.column === 'string';
+
+/** The columns of its own table that a relation's conditions compare with. */
+export const comparedColumns = ({ where = {} }: Pick<RelationDefinition, 'where'>): string[] =>
+  Object.values(where).flatMap((filter) =>
+    Object.values(filter).flatMap((value) => (isOwnColumn(value) ? value.column : [])),
+  );
 
 export interface RelationDefinition {
   readonly name: string;

@@ -6,12 +6,14 @@
 import { refuse } from '../errors/refuse.js';
 import { from } from '../language/joins.js';
 import { columnOf } from '../model/catalog.js';
-import { and } from '../model/junction.js';
-import { extraCondition, link } from '../model/link.js';
+import { and, predicate } from '../model/junction.js';
+import { extraCondition, filterOf, link } from '../model/link.js';
 import { asExpression } from '../model/operands.js';
-import { type NameScope, type Place, rootOf } from '../model/scope.js';
+import { type NameScope, type Place, rootOf, Source, scopeOf } from '../model/scope.js';
 import { type Join, type SelectState, stateOf } from '../model/state.js';
-import type { RelationDefinition } from '../schema/definition.js';
+import { selectSql } from '../model/subselect.js';
+import { q } from '../pieces/piece.js';
+import { comparedColumns, type RelationDefinition } from '../schema/definition.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { admit } from './admit.js';
@@ -48,6 +50,40 @@ interface Reached {
 /** Raw SQL speaks of the table that it is written to. */
 const mayReadParent = (value: unknown) => !isConstant(value) && asExpression(value)?.type !== UNKNOWN;
 
+const ownColumns = (relation: RelationDefinition) => [...new Set([...relation.columns, ...comparedColumns(relation)])];
+
+/** `state`, narrowed to the rows that a relation which compares columns leads to. The engine finds their keys. */
+async function withLinkedKeys(run: Run, state: SelectState, relation: RelationDefinition, at: Reached) {
+  const table = tableOf(state.scope);
+  const key = keyOf(table) ?? refuse(`${table.name} has no unique key, which a write through ${relation.name} needs.`);
+  const source = new Source(at.place.source.table, 'linked');
+  const on = link(state.scope, { source, nullable: false }, relation, rootOf(state.scope).source);
+  const starts: SelectState = {
+    ...stateOf(scopeOf(state.scope, source)),
+    from: [{ kind: 'cross', source, on, hooked: true }],
+  };
+  // A NULL in a column that only another action's condition reads must not lose the row.
+  const names = ownColumns({ ...relation, where: { select: filterOf(state.scope, relation) ?? {} } });
+  const types = names.map((name) => columnOf(source.table, name).type);
+  const keyNames = key.map(({ name }) => name);
+  const keys: unknown[][] = [];
+  for (const each of withKeys(
+    starts,
+    names,
+    types,
+    at.rows.map((row) => names.map((name) => row[name])),
+  )) {
+    const where = and([state.where, predicate(q`exists (${selectSql(each, { list: '1' })})`, false)]);
+    for (const row of await readKeys(run, { ...state, where }, keyNames)) keys.push(keyNames.map((name) => row[name]));
+  }
+  return withKeys(
+    state,
+    keyNames,
+    key.map(({ type }) => type),
+    keys,
+  );
+}
+
 /** The steps of a branch, children first and parents last. `own` is the branch's own. */
 async function stepsFrom(
   run: Run,
@@ -61,12 +97,15 @@ async function stepsFrom(
     const all = from(scope, [relation.table]);
     const place = rootOf(all.scope);
     const table = writable(tableOf(all.scope));
-    const where = and([extraCondition(all.scope, relation, place.source)]);
+    const compares = comparedColumns(relation).length > 0;
+    const where = compares ? undefined : extraCondition(all.scope, relation, place.source);
     const given = next.values && (await admit(run, table, 'update', next.values));
-    const { state, values } = withHooks({ state: { ...all, where }, values: given }, run.params);
+    const { state, values } = withHooks({ state: { ...all, where: and([where]) }, values: given }, run.params);
     const types = relation.columns.map((name) => columnOf(own.table, name).type);
     const keys = at.rows.map((row) => relation.columns.map((name) => row[name]));
-    const states = withKeys(state, relation.targetColumns, types, keys);
+    const states = compares
+      ? await withLinkedKeys(run, state, relation, at)
+      : withKeys(state, relation.targetColumns, types, keys);
     const found: PlainRow[][] = [];
     if (next.next.size > 0) for (const each of states) found.push(await readKeys(run, each, linkColumns(next)));
     const on = link(scope, at.place, relation, place.source);
@@ -79,7 +118,7 @@ async function stepsFrom(
   return [...before, own, ...after];
 }
 
-const linkColumns = ({ next }: Branch) => [...next.keys()].flatMap((relation) => relation.columns);
+const linkColumns = ({ next }: Branch) => [...next.keys()].flatMap(ownColumns);
 
 /** `count` is that of the first table's rows. `change` has been through its hooks. */
 export async function writeRelated(run: Run, change: RowChange, tree: Branch): Promise<Outcome> {
