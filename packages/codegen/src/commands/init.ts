@@ -5,18 +5,22 @@ import { SqlgenError } from '@sqlgen/core';
 import { engineOfUrl } from '@sqlgen/drivers';
 import { fileError, readBytes, shownPath } from '@sqlgen/migrate';
 import { findConfigFile } from '../config/config-file.js';
-import { type Options, resolveSettings } from '../config/settings.js';
-import { emitConfig, emitFirstQuery } from '../emit/emit-starter.js';
+import { type Options, resolveSettings, type Settings } from '../config/settings.js';
 import { writeFiles } from '../files/write-files.js';
+import { lacksDatabase, NEW_DATABASE, withNewDatabase } from '../init/new-database.js';
+import { projectGaps } from '../init/project-gaps.js';
+import { emitConfig, emitFirstQuery } from '../init/starter-files.js';
 import { type PullResult, pullWith } from './pull.js';
 
-export type InitOptions = Omit<Options, 'config' | 'connection' | 'overrides' | 'relations'>;
+export type InitOptions = Omit<Options, 'config' | 'connection' | 'overrides' | 'relations' | keyof Settings['runner']>;
 
 export interface InitResult extends PullResult {
   /** The files that were made or added to, besides the pulled ones. */
   readonly files: readonly string[];
   /** The file with a first query. */
   readonly firstQuery: string;
+  /** Whether no database was named, so that a SQLite file was made from a first migration. */
+  readonly isNewDatabase: boolean;
 }
 
 /** A server's URL may hold a password, so it goes into the env file and not into the config. */
@@ -34,7 +38,8 @@ function rememberUrl(path: string, url: string): boolean {
 }
 
 /**
- * Pulls, then writes `sqlgen.config.ts` and a first query, as `sqlgen init` does. It replaces no file of yours.
+ * Pulls, then writes `sqlgen.config.ts` and a first query, as `sqlgen init` does. It replaces no file of yours. Where
+ * the project has no database, it starts one on SQLite with a first migration.
  *
  * @example
  * import { init } from 'sqlgen/codegen';
@@ -46,6 +51,19 @@ export async function init(options: InitOptions = {}): Promise<InitResult> {
   if (existing)
     throw new SqlgenError(`${shownPath(existing)} already exists. Run sqlgen pull, or remove it to start again.`);
   const settings = await resolveSettings({ ...options, config: false });
+  if (!lacksDatabase(settings, cwd)) return initWith(settings, options, cwd, []);
+  const onSqlite = { ...options, url: `sqlite:${NEW_DATABASE}` };
+  return withNewDatabase(settings, cwd, async (made) =>
+    initWith(await resolveSettings({ ...onSqlite, config: false }), onSqlite, cwd, made),
+  );
+}
+
+async function initWith(
+  settings: Settings,
+  options: InitOptions,
+  cwd: string,
+  made: readonly string[],
+): Promise<InitResult> {
   const pulled = await pullWith(settings);
 
   const { url, from, envFile, project, failOn, include, exclude, schemas, prefix, bigint, datetime } = options;
@@ -61,10 +79,21 @@ export async function init(options: InitOptions = {}): Promise<InitResult> {
     image: options.image,
     binary: options.binary,
   };
-  const fields = { ...source, envFile, out, project, failOn, include, exclude, schemas };
+  const fields = {
+    ...source,
+    migrations: options.migrations,
+    envFile,
+    out,
+    project,
+    failOn,
+    include,
+    exclude,
+    schemas,
+  };
   writeFiles(cwd, { 'sqlgen.config.ts': emitConfig({ ...fields, case: options.case, prefix, bigint, datetime }) });
 
-  const files = [join(cwd, 'sqlgen.config.ts')];
+  const config = join(cwd, 'sqlgen.config.ts');
+  const files = [...made, config];
   const warnings = [...pulled.warnings];
   const firstQuery = join(pulled.out, 'first-query.ts');
   if (!existsSync(firstQuery)) {
@@ -84,5 +113,8 @@ export async function init(options: InitOptions = {}): Promise<InitResult> {
   if (!url && (!seenByNode || /\$[{\w]/.test(seenByNode))) {
     warnings.push('The first query needs DATABASE_URL: set it in the environment before you run it.');
   }
-  return { ...pulled, warnings, files, firstQuery };
+  warnings.push(
+    ...projectGaps({ dialect: pulled.snapshot.dialect, config, firstQuery, usesNode: fileUrl === undefined }),
+  );
+  return { ...pulled, warnings, files, firstQuery, isNewDatabase: made.length > 0 };
 }

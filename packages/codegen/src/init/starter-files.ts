@@ -1,7 +1,7 @@
 /** The files that `sqlgen init` writes for the user to keep and edit. */
 
+import { quoted, tuple } from '../emit/literals.js';
 import type { Snapshot } from '../snapshot/snapshot.js';
-import { quoted, tuple } from './literals.js';
 
 export function emitConfig(fields: Readonly<Record<string, string | readonly string[] | undefined>>): string {
   const lines = Object.entries(fields).flatMap(([key, value]) =>
