@@ -95,6 +95,16 @@ export function diffColumn(old: SnapshotColumn, now: SnapshotColumn, inView: boo
     `${now.autoIncrement ? 'now' : 'no longer'} counts up`,
   );
   add(old.defaultSql !== now.defaultSql && old.optional === now.optional, false, 'has another default');
+  add(
+    old.defaultsToNow !== now.defaultsToNow && old.defaultSql === now.defaultSql && old.optional === now.optional,
+    false,
+    'has another default',
+  );
+  add(
+    old.updatesToNow !== now.updatesToNow,
+    false,
+    `is ${now.updatesToNow ? 'now' : 'no longer'} set to the time of each update`,
+  );
   add(old.comment !== now.comment, false, 'has another comment');
   return findings;
 }

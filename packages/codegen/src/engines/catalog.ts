@@ -13,6 +13,8 @@ export interface CatalogColumn {
   readonly computed?: boolean;
   readonly autoIncrement?: boolean;
   readonly zeroDate?: boolean;
+  readonly defaultsToNow?: boolean;
+  readonly updatesToNow?: boolean;
   readonly defaultSql?: string | undefined;
   readonly comment?: string | undefined;
   /** Why the type is less exact than it might be, worded to stand before a list of columns. */

@@ -10,6 +10,7 @@ import {
   type SchemaOptions,
 } from '../config/config.js';
 import { type DraftTable, listed, spellingsOf, sqlNameOf, type Warn } from './draft.js';
+import { mismatchOf } from './mismatched-keys.js';
 import { addInverse, isUnique, type Link, towardsChild, towardsParent } from './relations.js';
 
 type Filter = NonNullable<Conditions['select']>;
@@ -147,6 +148,8 @@ export function configureRelations(
   each((table, name, relation) => {
     const given = relation as DeclaredRelation;
     const link = declare(table, name, tableNamed(given.table), given);
+    const mismatch = mismatchOf(link);
+    if (mismatch) warn(`The relation ${table.name}.${name} in the config ${mismatch}`);
     if (given.inverse === undefined && !given.where && !table.relations.get(name)?.many) unnamed.push([link, name]);
   }, false);
   for (const [link, name] of unnamed) {

@@ -90,6 +90,8 @@ function draftColumn(source: CatalogColumn, name: string, view: boolean): DraftC
     optional: stored?.optional,
     computed: stored?.computed,
     autoIncrement: stored?.autoIncrement,
+    defaultsToNow: stored?.defaultsToNow && !stored.computed,
+    updatesToNow: stored?.updatesToNow,
     defaultSql: stored?.defaultSql,
     type: undefined,
     from: undefined,

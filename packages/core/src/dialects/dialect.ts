@@ -93,6 +93,8 @@ export interface Writing {
   assigned(value: Typed, to: ValueType): SqlPart;
   /** The incoming value of a column, in an upsert. */
   incoming(column: string): string;
+  /** Given where the engine has ON UPDATE: whether storing `value` would leave `column` as it is. It may err towards no. */
+  isUnchanged?(column: Typed, value: SqlPart): SqlPart;
   /** Whether REPLACE is a statement. */
   readonly replace: boolean;
   /** The hidden columns that tell rows apart in a table without a primary key. */

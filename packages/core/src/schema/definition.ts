@@ -96,6 +96,9 @@ export interface ColumnDefinition extends ValueType {
   /** Whether only the database may write it. */
   readonly computed?: boolean;
   readonly autoIncrement?: boolean;
+  /** Whether the server fills it with its clock's reading: by default, and on MySQL when its row changes. */
+  readonly defaultsToNow?: boolean;
+  readonly updatesToNow?: boolean;
   /** SQLite only, which has no DEFAULT in VALUES or SET: the default's SQL, as the catalog gives it. */
   readonly defaultSql?: string;
 }

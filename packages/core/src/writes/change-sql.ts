@@ -18,6 +18,7 @@ import { list, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { SqlOptions } from '../pieces/writer.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
+import { withUpdateTimes } from './clock-defaults.js';
 import { assignable, cellSql, givenNames, isConstant, uniqueKeysOf, writableColumn } from './columns.js';
 import type { Outcome, Run } from './run.js';
 import { openTarget, returningClause, tableOf } from './target.js';
@@ -155,7 +156,7 @@ function assignmentsOf(table: StoredTable, values: PlainRow): Assignment[] {
 export function planChange(change: RowChange, params: Params | undefined, toSql?: SqlOptions): Plan {
   const { context, action } = change.state.scope;
   const table = tableOf(change.state.scope);
-  const assignments = change.values && assignmentsOf(table, change.values);
+  const assignments = change.values && assignmentsOf(table, withUpdateTimes(change.state.scope, change.values));
   if (assignments?.length === 0) {
     const kept = context.hooks.on('guard', table.name, 'update').length > 0 ? ', and that its guard keeps' : '';
     refuse(`This update of ${table.name} sets no column. Give set at least one value that is not undefined${kept}.`);

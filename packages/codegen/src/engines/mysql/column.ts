@@ -1,5 +1,6 @@
 import type { ValueType } from '@sqlgen/core';
 import { type CatalogColumn, type CatalogRow, unknownType } from '../catalog.js';
+import { isCurrentTime } from '../current-time.js';
 
 export const columnFields = {
   table: 'TABLE_NAME',
@@ -108,6 +109,8 @@ export function columnOf(row: CatalogRow<keyof typeof columnFields>, checkedAsJs
     computed,
     autoIncrement,
     zeroDate: (type.kind === 'date' || type.kind === 'datetime') && /^'?0000-00-00/.test(row.default ?? ''),
+    defaultsToNow: isCurrentTime(type, 'timestamp', row.default),
+    updatesToNow: native === 'datetime' && /on update/i.test(extra),
     comment: row.comment || undefined,
     doubt: lostLabels
       ? 'The server lists an emoji in a label as "?", so a type with such a label is a string. Give its labels in an override'

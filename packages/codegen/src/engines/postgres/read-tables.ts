@@ -10,6 +10,7 @@ import {
   emptyTable,
   unknownType,
 } from '../catalog.js';
+import { isCurrentTime } from '../current-time.js';
 import { groupRows } from '../group-rows.js';
 import { resolveType, type Types, typeFields } from './value-type.js';
 
@@ -26,7 +27,7 @@ const columnFields = {
   unproven: `(a.attrelid, a.attnum) in
     (select conrelid, conkey[1] from pg_catalog.pg_constraint where contype = 'n' and not convalidated)`,
   hasDefault: 'a.atthasdef',
-  serial: "starts_with(pg_catalog.pg_get_expr(d.adbin, d.adrelid), 'nextval(')",
+  default: 'pg_catalog.pg_get_expr(d.adbin, d.adrelid)',
   identity: 'a.attidentity',
   generated: 'a.attgenerated',
   comment: 'm.description',
@@ -78,7 +79,8 @@ function columnOf(row: CatalogRow<keyof typeof columnFields>, types: Types, view
     nullable: !refusesNull || row.unproven === 't',
     optional: !refusesNull || row.hasDefault === 't' || !!domain.hasDefault || !!row.identity,
     computed: row.identity === 'a' || !!row.generated,
-    autoIncrement: !!row.identity || row.serial === 't',
+    autoIncrement: !!row.identity || !!row.default?.startsWith('nextval('),
+    defaultsToNow: isCurrentTime(type, 'timestamptz', row.default),
     comment: row.comment || undefined,
     doubt: offPath ? offPathDoubt(type) : (type.element ?? type).kind === 'other' ? unknownType(sqlType) : undefined,
   };

@@ -8,6 +8,7 @@ import {
   emptyTable,
   unknownType,
 } from '../catalog.js';
+import { isCurrentTime } from '../current-time.js';
 import { groupRows } from '../group-rows.js';
 import { type Checked, checksOf, narrowed } from './checks.js';
 import { readIndexSql } from './indexes.js';
@@ -54,6 +55,7 @@ function columnOf(row: CatalogRow<keyof typeof columnFields>, isRowId: boolean, 
     computed,
     autoIncrement: isRowId,
     zeroDate: (type.kind === 'date' || type.kind === 'datetime') && /^['"]0000-00-00/.test(defaultSql ?? ''),
+    defaultsToNow: isCurrentTime(type, '', defaultSql),
     defaultSql: isRowId ? undefined : asExpression(defaultSql),
     doubt: type.kind === 'other' ? unknownType(sqlType) : undefined,
   };

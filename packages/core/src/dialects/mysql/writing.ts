@@ -1,4 +1,4 @@
-import { q } from '../../pieces/piece.js';
+import { q, type SqlPart } from '../../pieces/piece.js';
 import type { Writing } from '../dialect.js';
 
 export const writingOf = (name: 'mysql' | 'mariadb'): Writing => ({
@@ -14,6 +14,15 @@ export const writingOf = (name: 'mysql' | 'mariadb'): Writing => ({
     reportId: (column) => q`if(last_insert_id(${column}), ${column}, ${column})`,
   },
   incoming: (column) => `values(${column})`,
+  // Text is equal in spite of its case, and an exact number is compared with text as a float.
+  isUnchanged({ sql, type: { kind } }, value) {
+    const exact = (side: SqlPart) => {
+      if (kind === 'decimal' || kind === 'bigint')
+        return q`cast(${side} as decimal(65, ${kind === 'bigint' ? '0' : '30'}))`;
+      return /^(text|json|enum|set)$/.test(kind) ? q`cast(convert(${side} using utf8mb4) as binary)` : side;
+    };
+    return q`${exact(sql)} <=> ${exact(q`(${value})`)}`;
+  },
   replace: true,
   rowId: undefined,
   refusesSeveral: true,

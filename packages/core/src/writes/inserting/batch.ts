@@ -8,6 +8,7 @@ import { Bound, Param, Value } from '../../pieces/bound.js';
 import { Deferred, list, ONCE, Piece, q, type SqlPart } from '../../pieces/piece.js';
 import type { Encode } from '../../values/encode.js';
 import type { PlainRow } from '../../values/row-decoder.js';
+import { clockColumns, currentValue } from '../clock-defaults.js';
 import { anyColumn, bytesOf, cellSql, checkRequired, stored, writableColumn } from '../columns.js';
 import { Lookup } from '../lookup.js';
 
@@ -51,11 +52,18 @@ export class Batch {
   private readonly byName = new Map<string, BatchColumn>();
   /** Whether every row so far is plain values for every column. */
   private isPlain = true;
+  /** The defaults that sqlgen fills in. */
+  private readonly times: (readonly [name: string, value: unknown])[];
 
   constructor(
     private readonly context: Context,
     private readonly table: StoredTable,
-  ) {}
+  ) {
+    this.times = clockColumns(context, table, 'defaultsToNow').map((column) => [
+      column.name,
+      currentValue(context, column),
+    ]);
+  }
 
   private fieldOf(name: string): BatchColumn {
     let field = this.byName.get(name);
@@ -72,7 +80,9 @@ export class Batch {
   }
 
   /** Rows mostly have the same keys in the same order, so the next field is tried before the map. */
-  add(row: PlainRow): void {
+  add(given: PlainRow): void {
+    let row = given;
+    for (const [name, value] of this.times) if (row[name] === undefined) row = { ...row, [name]: value };
     const { fields, context } = this;
     const cells: Cells = new Array(fields.length);
     let count = 0;

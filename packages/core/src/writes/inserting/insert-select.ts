@@ -14,6 +14,7 @@ import { hasLongNumber, jsonNull } from '../../values/json.js';
 import type { PlainRow } from '../../values/row-decoder.js';
 import { exactly, familyOf, NESTED, TEXT, UNKNOWN } from '../../values/value-types.js';
 import { isGuarded } from '../admit.js';
+import { clockColumns, currentExpression } from '../clock-defaults.js';
 import { assignable, checkRequired, writableColumn } from '../columns.js';
 import type { Outcome, Run } from '../run.js';
 import { insertRows } from './insert-rows.js';
@@ -37,7 +38,14 @@ function matched(table: StoredTable, query: Query): [StoredColumn[], Query] {
 /** The column list and the SELECT, matched by name. */
 export function selectedRows({ scope, table, conflict }: Inserter, given: Query): SqlPart {
   const { writing, typedNull } = scope.context.dialect;
-  const [columns, rows] = matched(table, given);
+  const { state, args, outputs } = given;
+  const times = clockColumns(scope.context, table, 'defaultsToNow')
+    .filter((column) => !outputs.some(({ name }) => name === column.name))
+    .map((column) => outputOf(column.name, currentExpression(scope.context, column)));
+  const [columns, rows] = matched(
+    table,
+    times.length > 0 ? new Query({ ...state, outputs: [...outputs, ...times] }, args) : given,
+  );
   // A clause that follows needs a plain SELECT before it.
   const query = conflict ? rows.wrapped() : rows;
   checkRequired(table, (column) => columns.includes(column));

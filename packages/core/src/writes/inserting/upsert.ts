@@ -10,6 +10,7 @@ import { type NameScope, rootOf, Source } from '../../model/scope.js';
 import { list, q, type SqlPart } from '../../pieces/piece.js';
 import { isPlainObject } from '../../values/json.js';
 import type { PlainRow } from '../../values/row-decoder.js';
+import { withUpdateTimes } from '../clock-defaults.js';
 import { anyColumn, cellSql, uniqueKey, writableColumn } from '../columns.js';
 import { hasLookup } from '../parents.js';
 import { tableOf } from '../target.js';
@@ -92,7 +93,7 @@ export function conflictClause(
     frame.incoming = upsert.incoming;
     frame.add(upsert.incoming, '');
   }
-  const assignments = Object.entries(values).flatMap(([name, given]): Assignment[] => {
+  const assignments = Object.entries(withUpdateTimes(scope, values)).flatMap(([name, given]): Assignment[] => {
     if (given === undefined) return [];
     const column = writableColumn(table, name);
     frame.seen.columns.length = 0;
