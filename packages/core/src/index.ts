@@ -55,7 +55,7 @@ export type {
 export type { DynamicSchema, DynamicTable, SchemaShape, TableShape, ToMany, ToOne } from './schema/shape.js';
 export type { AnyTable } from './typing/any-table.js';
 export type { Delete, Update } from './typing/change.js';
-export type { Condition, Filter, Operator, TableCondition } from './typing/conditions.js';
+export type { AnyOperator, Condition, Filter, Operator, TableCondition } from './typing/conditions.js';
 export type {
   CompiledSql,
   CursorOptions,

@@ -47,6 +47,25 @@ export interface Functions {
   json(document: SqlPart, path: JsonPath): SqlPart;
   jsonText(document: SqlPart, path: JsonPath): SqlPart;
   match?(columns: SqlPart[], words: SqlPart, operators: boolean): SqlPart;
+  regexp?(text: Typed, pattern: SqlPart): SqlPart;
+  readonly documents: Documents;
+}
+
+/** Tests and changes of JSON documents. */
+export interface Documents {
+  /** Its type in lower case, such as `array`. MySQL 5.7 fails a write that asks whether JSON itself is NULL. */
+  typeOf(document: SqlPart): SqlPart;
+  length(array: SqlPart): SqlPart;
+  contains?(document: SqlPart, part: SqlPart): SqlPart;
+  /** A query that gives an array's elements as `value`, and their `position` from 1. */
+  elements?(document: SqlPart): SqlPart;
+  /** A text, number, boolean or document as JSON, with JSON's null for NULL. */
+  of(value: Typed): SqlPart;
+  /** Whether a change at a path of keys does nothing where the path leads through what is no object. */
+  readonly checksKeys: boolean;
+  set(document: SqlPart, path: JsonPath, value: SqlPart): SqlPart;
+  merge(object: SqlPart, entries: readonly (readonly [key: string, value: SqlPart])[]): SqlPart;
+  remove(document: SqlPart, path: JsonPath): SqlPart;
 }
 
 /** One level of an include, to be written as a subquery that gives JSON. */

@@ -2,7 +2,7 @@
 
 import { Literals, Value } from '../pieces/bound.js';
 import { call, list, q, type SqlPart } from '../pieces/piece.js';
-import type { Dialect, Functions, JsonPath, Writing } from './dialect.js';
+import type { Dialect, Documents, Functions, JsonPath, Writing } from './dialect.js';
 
 /** Lists longer than this are written as literals. */
 const MAX_BOUND_LIST = 1024;
@@ -79,3 +79,10 @@ export function boundJsonPath(path: JsonPath): SqlPart {
     `$${path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${JSON.stringify(step)}`)).join('')}`,
   );
 }
+
+export const standardDocuments = {
+  set: (document, path, value) => call('json_set', document, boundJsonPath(path), value),
+  merge: (object, entries) =>
+    call('json_set', object, ...entries.flatMap(([key, value]) => [boundJsonPath([key]), value])),
+  remove: (document, path) => call('json_remove', document, boundJsonPath(path)),
+} satisfies Partial<Documents>;

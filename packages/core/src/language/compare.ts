@@ -15,12 +15,17 @@ import { floats, mustShareClock, onClockOf } from '../model/time-zones.js';
 import { isFraction, Param } from '../pieces/bound.js';
 import { Deferred, list, q, type SqlPart } from '../pieces/piece.js';
 import { FLOAT, TEXT, typeOfValue, UNKNOWN } from '../values/value-types.js';
+import { containment } from './collections.js';
 
 /** Those of two words come first, so that a filter's key is split at the longest. */
-export const operators =
+export const basicOperators =
   /* @__PURE__ */ 'not like,not ilike,not in,not between,is not,=,!=,<>,<,<=,>,>=,<=>,like,ilike,in,between,is'.split(
     ',',
   );
+
+/** Queries as objects have these only by an option. */
+export const searchOperators = ['not regexp', 'regexp', 'contains', 'overlaps'];
+export const operators = /* @__PURE__ */ basicOperators.concat(searchOperators);
 
 /** What stands opposite `other`, in its type. */
 function beside(context: Context, other: Expression, given: unknown): SqlPart {
@@ -94,6 +99,24 @@ function like(context: Context, text: Expression, given: unknown, caseBlind: boo
     ? bindAs(context, TEXT, pattern ? pattern.value : given, 'compared', encode)
     : dialect.comparable(ofKind(pattern, ['text', 'enum'], 'like'), TEXT);
   return predicate(dialect.like(text, sql, caseBlind, isValue), mayBeNull(text, given));
+}
+
+function regexp(context: Context, text: Expression, given: unknown): Expression {
+  const { dialect, codecs } = context;
+  const write = dialect.functions.regexp ?? refuse(`${dialect.name} has no regular expressions. Use like.`);
+  ofKind(text, ['text', 'enum', 'uuid', 'other'], 'regexp');
+  const pattern = asExpression(given);
+  const sql =
+    !pattern || pattern instanceof Literal
+      ? bindAs(
+          context,
+          TEXT,
+          pattern ? pattern.value : given,
+          'compared',
+          codecs.encoder(TEXT, `A pattern for ${text.label}`),
+        )
+      : dialect.comparable(ofKind(pattern, ['text', 'enum'], 'regexp'), TEXT);
+  return predicate(write(text, sql), mayBeNull(text, given));
 }
 
 function inValues(context: Context, left: Expression, values: unknown): Expression {
@@ -204,12 +227,14 @@ export function compare(context: Context, left: Expression, operator: unknown, g
     }
     return predicate(q`${left} is ${word === 'is not' ? 'not ' : ''}null`, false);
   }
+  if (word === 'contains' || word === 'overlaps') return containment(context, left, word, given);
   sortable(left, 'a comparison');
   if (word.includes('not')) return not(compare(context, left, word.replace(/^not | not$/, ''), given));
   if (word === 'is' && left.type.kind !== 'boolean' && left.type !== UNKNOWN) {
     throw new ValueError(`'is' on ${left.label} takes null. Use '=' for other values.`);
   }
   if (word === 'like' || word === 'ilike') return like(context, left, given, word === 'ilike');
+  if (word === 'regexp') return regexp(context, left, given);
   if (word === 'in') return isIn(context, left, given);
   if (word === 'between') return between(context, left, given);
   if (isAlwaysNull(left)) left = typedBy(context, left, given);

@@ -1,6 +1,6 @@
 /** The functions of one row's values. `typing/scalars.ts` describes them for the compiler. */
 
-import type { CastTarget, JsonPath } from '../dialects/dialect.js';
+import type { CastTarget } from '../dialects/dialect.js';
 import { oneOf, refuse, shown, wholeNumber } from '../errors/refuse.js';
 import { combine, computed } from '../model/combine.js';
 import { need } from '../model/context.js';
@@ -11,24 +11,14 @@ import type { NameScope } from '../model/scope.js';
 import { ofMoments, onClockOf } from '../model/time-zones.js';
 import { call, q, type SqlPart } from '../pieces/piece.js';
 import type { Kind, ValueType } from '../schema/definition.js';
-import {
-  DATE,
-  DATETIME,
-  DECIMAL,
-  FLOAT,
-  INT,
-  JSON_VALUE,
-  numberKinds,
-  TEXT,
-  textKinds,
-  UNKNOWN,
-} from '../values/value-types.js';
+import { DATE, DATETIME, DECIMAL, FLOAT, INT, numberKinds, TEXT, textKinds, UNKNOWN } from '../values/value-types.js';
+import { collections } from './collections.js';
 import { compare } from './compare.js';
 import { dates, moments } from './dates.js';
+import { jsonFunctions } from './json.js';
 import { numbers } from './numbers.js';
 
 const MAX_INT = 2 ** 31 - 1;
-const MAX_JSON_PATH = 32;
 
 const anyNull = (operands: readonly Expression[]) => operands.some((each) => each.nullable);
 
@@ -100,20 +90,6 @@ function cast(scope: NameScope, input: unknown, target: unknown, scale?: unknown
   const nullable = value.nullable || (to !== 'text' && value.type.kind === 'text');
   return new Expression(scope.context.dialect.functions.cast(value, to, digits), type, nullable);
 }
-
-function jsonPath(path: readonly unknown[]): JsonPath {
-  if (path.length > MAX_JSON_PATH) refuse(`A JSON path has at most ${MAX_JSON_PATH} steps.`);
-  return path.map((step) =>
-    typeof step === 'string' ? step : wholeNumber('An index in a JSON path', step, 0, MAX_INT),
-  );
-}
-
-const inJson =
-  (name: 'json' | 'jsonText', type: ValueType) =>
-  (scope: NameScope, input: unknown, ...path: unknown[]) => {
-    const document = ofKind(operand(scope, input), ['json'], name);
-    return new Expression(scope.context.dialect.functions[name](document, jsonPath(path)), type, true);
-  };
 
 function match(scope: NameScope, inputs: unknown, words: unknown, options?: { operators?: boolean }): Expression {
   const { context } = scope;
@@ -215,8 +191,8 @@ const create = () => ({
     return ofOperands([subject], new Expression(sql, subject.type, true, true));
   },
   cast,
-  json: inJson('json', JSON_VALUE),
-  jsonText: inJson('jsonText', TEXT),
+  ...jsonFunctions,
+  ...collections,
   match,
 });
 

@@ -1,6 +1,5 @@
 /** The clauses of an object, each as calls of a builder's methods. */
 
-import { operators } from '../language/compare.js';
 import type { Expression } from '../model/expression.js';
 import { splitAlias } from '../model/resolve.js';
 import { isPlainObject } from '../values/json.js';
@@ -38,7 +37,7 @@ export class Clauses {
   private comparison(e: Expressions, part: Part, seesGroups: boolean): Expression {
     const { key, value } = part;
     // A column whose name ends like an operator is that column.
-    const word = this.names.isColumn(key) ? undefined : operators.find((each) => key.endsWith(` ${each}`));
+    const word = this.names.isColumn(key) ? undefined : this.reading.operators.find((each) => key.endsWith(` ${each}`));
     const term = this.term(part, word ? key.slice(0, -word.length - 1) : key, seesGroups);
     let operator = word ?? '=';
     if (value === null) operator = operator === '=' ? 'is' : /^(!=|<>)$/.test(operator) ? 'is not' : operator;

@@ -30,8 +30,8 @@ interface Builders {
   withoutHooks(): Builders;
 }
 
-const READ_OPTIONS = ['allow', 'limits'];
-const WRITE_OPTIONS = ['allow', 'writable', 'limits'];
+const READ_OPTIONS = ['allow', 'limits', 'operators'];
+const WRITE_OPTIONS = ['allow', 'writable', 'limits', 'operators'];
 
 function selectOf(db: Builders, reading: Reading): SelectBuilder {
   const parts = reading.object.fields([

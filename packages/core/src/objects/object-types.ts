@@ -92,6 +92,8 @@ export interface ObjectOptions<S extends SchemaShape> {
   /** All that the object may name. To it, nothing else exists. Without this, it may name the whole schema. */
   readonly allow?: AllowList<S>;
   readonly limits?: ObjectLimits | undefined;
+  /** More operators that its filters may use. `regexp` brings `not regexp`, and lets it write a pattern that is slow. */
+  readonly operators?: readonly ('regexp' | 'contains' | 'overlaps')[] | undefined;
 }
 
 export interface WriteObjectOptions<S extends SchemaShape> extends ObjectOptions<S> {

@@ -1,6 +1,7 @@
 /** The start of every call: its options, and the object measured against them. */
 
 import { oneOf, refuse } from '../errors/refuse.js';
+import { basicOperators, searchOperators } from '../language/compare.js';
 import type { Context } from '../model/context.js';
 import type { Session } from '../reads/session.js';
 import { isPlainObject } from '../values/json.js';
@@ -11,6 +12,7 @@ import type { Part } from './part.js';
 export interface Reading {
   readonly object: Part;
   readonly limits: Limits;
+  readonly operators: readonly string[];
   readonly whole: Context;
   /** What the object may name. */
   readonly visible: Context;
@@ -28,5 +30,9 @@ export function readingOf(db: unknown, object: unknown, options: unknown, known:
     Object.hasOwn(options, option) ? narrowed(whole, option, options[option]) : otherwise;
   const visible = heldTo('allow', whole);
   const limits = limitsOf(options.limits);
-  return { whole, visible, writable: heldTo('writable', visible), limits, object: measured(object, limits) };
+  const { operators: more = [] } = options;
+  if (!Array.isArray(more)) refuse("The operators option takes a list, such as ['contains'].");
+  for (const word of more) oneOf('operator of that option', word, searchOperators.slice(1));
+  const operators = basicOperators.concat(searchOperators.filter((word) => more.includes(word.replace('not ', ''))));
+  return { whole, visible, operators, writable: heldTo('writable', visible), limits, object: measured(object, limits) };
 }

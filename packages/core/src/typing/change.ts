@@ -5,7 +5,7 @@ import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { Term } from './aggregates.js';
 import type { Checked } from './checked.js';
 import type { CountArg, CountNotes, KeyArg, ResultOf, SortNotes } from './clauses.js';
-import type { ComparisonUses, ConditionArg, ConditionUses, Left, Operator, RightOrCallback } from './conditions.js';
+import type { ComparisonUses, ConditionArg, ConditionUses, Left, OperatorsOn, RightOrCallback } from './conditions.js';
 import type { CompiledSql, KeyOf, NamedValues, ParamsArg } from './endings.js';
 import type { Add, Needs, Noted, Notes, Unless, WhyOf } from './expr.js';
 import type { AliasIn, FilterOnlyArg } from './fragments.js';
@@ -38,7 +38,7 @@ type Filtered<Lack extends Lacking, C> = unknown extends C
       : Exclude<Lack, 'filter'>;
 
 interface ChangeWhere<in out X extends AnyScope, in out Action, in out Lack extends Lacking, in out QueryNotes> {
-  <const L, Op extends Operator, const V = unknown>(
+  <const L, Op extends OperatorsOn[X['schema']['dialect']], const V = unknown>(
     left: Left<X, L, 'WHERE'>,
     operator: Op,
     right: RightOrCallback<X, Term<X, L>, Op, V, 'WHERE'>,

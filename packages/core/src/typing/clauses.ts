@@ -8,7 +8,7 @@ import type {
   ConditionArg,
   ConditionUses,
   Left,
-  Operator,
+  OperatorsOn,
   RightOrCallback,
 } from './conditions.js';
 import type { Add, AnyExpr, Escaping, Marks, Noted, Notes, Parameter, UsesParam } from './expr.js';
@@ -176,7 +176,7 @@ export interface Seeing<in out X extends AnyScope, in out Out extends AnyOutput>
 }
 
 export interface Where<in out X extends AnyScope, in out Out extends AnyOutput, in out QueryNotes> {
-  <const L, Op extends Operator, const V = unknown>(
+  <const L, Op extends OperatorsOn[X['schema']['dialect']], const V = unknown>(
     left: Left<X, L, 'WHERE'>,
     operator: Op,
     right: RightOrCallback<X, Term<X, L>, Op, V, 'WHERE'>,
@@ -194,7 +194,7 @@ export interface Having<
   in out QueryNotes,
   in out Y extends AnyScope = Seeing<X, Out>,
 > {
-  <const L, Op extends Operator, const V = unknown>(
+  <const L, Op extends OperatorsOn[X['schema']['dialect']], const V = unknown>(
     left: Left<Y, L, 'HAVING'>,
     operator: Op,
     right: RightOrCallback<Y, Term<Y, L>, Op, V, 'HAVING'>,

@@ -6,6 +6,7 @@ import type { Input } from '../values/accept.js';
 import type { Family } from '../values/value-types.js';
 import type { Term } from './aggregates.js';
 import type { Checked } from './checked.js';
+import type { Contained, ContainedFault } from './collections.js';
 import type { AnyExpr, Expr, Noted, Parameter, Special, UsesParam } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
 import type { Given, KindIn, Named, NullIn, Plain, UsesIn, ValueIn } from './operands.js';
@@ -17,10 +18,21 @@ type Ordering = '=' | '!=' | '<>' | '<' | '<=' | '>' | '>=';
 type Like = 'like' | 'not like' | 'ilike' | 'not ilike';
 type In = 'in' | 'not in';
 type Between = 'between' | 'not between';
+type Regexp = 'regexp' | 'not regexp';
+type Containment = 'contains' | 'overlaps';
 type NullSafe = 'is' | 'is not' | '<=>';
 
 /** `<=>` is equality that takes NULL for a value; `ilike` is `like` that is blind to case. */
 export type Operator = Ordering | Like | In | Between | NullSafe;
+
+/** The operators of each engine: `Operator`, and those that search text, arrays, SETs and JSON. */
+export interface OperatorsOn {
+  mysql: AnyOperator;
+  mariadb: AnyOperator;
+  postgres: AnyOperator;
+  sqlite: Operator | Containment;
+}
+export type AnyOperator = Operator | Regexp | Containment;
 
 /** An expression that `where` takes. */
 export type Condition = Expr<boolean | null, 'boolean'>;
@@ -45,17 +57,19 @@ export type Takes<H extends Resolved, Op> = Op extends Ordering
   ? Comparand<H>
   : Op extends In
     ? readonly Comparand<H>[]
-    : Op extends Like
+    : Op extends Like | Regexp
       ? H['kind'] extends 'text' | 'enum' | 'uuid' | 'other' | 'literal' | 'unknown'
         ? string
-        : Refused<`like takes text, and this is ${H['kind'] & string}`>
+        : Refused<`${Op extends Like ? 'like' : 'regexp'} takes text, and this is ${H['kind'] & string}`>
       : Op extends Between
         ? readonly [Comparand<H>, Comparand<H>]
         : Op extends '<=>'
           ? Comparand<H> | null
-          : H['kind'] extends 'boolean' | 'unknown'
-            ? boolean | null
-            : null;
+          : Op extends Containment
+            ? Contained<H, Op>
+            : H['kind'] extends 'boolean' | 'unknown'
+              ? boolean | null
+              : null;
 
 type OperandName<H> = H extends { name: infer Name extends string } ? Name : 'This operand';
 
@@ -74,23 +88,25 @@ type ExprFault<H extends Resolved, Op, V, R = Given<V>> =
       ? Op extends NullSafe
         ? never
         : Refused<"Nothing equals null: use 'is'">
-      : 'json' extends H['kind'] | KindIn<R>
-        ? Refused<'JSON cannot be compared: pick a part of it with e.jsonText'>
-        : Op extends Between
-          ? Takes<H, Op>
-          : Op extends In
-            ? V extends { '~outputs': unknown } | { as: unknown }
-              ? ExprFault<H, '=', V>
-              : Takes<H, Op>
-            : Op extends Like
-              ? [KindIn<R>, string] extends [Family<'text'>, Takes<H, Op>]
-                ? never
+      : Op extends Containment
+        ? ContainedFault<H, R>
+        : 'json' extends H['kind'] | KindIn<R>
+          ? Refused<'JSON cannot be compared: pick a part of it with e.jsonText'>
+          : Op extends Between
+            ? Takes<H, Op>
+            : Op extends In
+              ? V extends { '~outputs': unknown } | { as: unknown }
+                ? ExprFault<H, '=', V>
                 : Takes<H, Op>
-              : [Op, Takes<H, Op>] extends ['is' | 'is not', null]
-                ? null
-                : KindIn<R> extends Family<H['kind']>
+              : Op extends Like | Regexp
+                ? [KindIn<R>, string] extends [Family<'text'>, Takes<H, Op>]
                   ? never
-                  : Refused<`${OperandName<H>} is ${H['kind'] & string}, and cannot be compared with ${KindIn<R> & string}`>;
+                  : Takes<H, Op>
+                : [Op, Takes<H, Op>] extends ['is' | 'is not', null]
+                  ? null
+                  : KindIn<R> extends Family<H['kind']>
+                    ? never
+                    : Refused<`${OperandName<H>} is ${H['kind'] & string}, and cannot be compared with ${KindIn<R> & string}`>;
 
 type ParamFault<H extends Resolved, Op> = Op extends Between
   ? Takes<H, Op>
@@ -199,9 +215,14 @@ type FilterKey<X extends AnyScope, K> = K extends `${string} ${string}`
     : K extends `${infer Ref} not ${infer Op extends 'like' | 'ilike' | 'in' | 'between'}`
       ? [Ref, `not ${Op}`]
       : [Split<K, Operator>] extends [never]
-        ? [K, '=']
+        ? SearchKey<K, Split<K, Exclude<OperatorsOn[X['schema']['dialect']], Operator>>>
         : Split<K, Operator>
   : [K, '='];
+type SearchKey<K, Parts> = [Parts] extends [never]
+  ? [K, '=']
+  : Parts extends [`${string} not`, 'regexp']
+    ? never
+    : Parts;
 type Split<K, Op extends string> = Op extends unknown ? (K extends `${infer Ref} ${Op}` ? [Ref, Op] : never) : never;
 
 type FilterEntry<X extends AnyScope, K extends [unknown, unknown], V, Clause, H = Term<X, K[0]>> = H extends {

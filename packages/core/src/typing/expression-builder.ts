@@ -3,6 +3,7 @@
 import type { Family } from '../values/value-types.js';
 import type { Aggregates, Term } from './aggregates.js';
 import type { Checked } from './checked.js';
+import type { Collections } from './collections.js';
 import type {
   ComparisonNull,
   ComparisonUses,
@@ -10,12 +11,13 @@ import type {
   ConditionNull,
   ConditionUses,
   Left,
-  Operator,
+  OperatorsOn,
   Right,
   Takes,
 } from './conditions.js';
 import type { Expr, Noted, Passed, RefExpr, Unless, Unwrapped } from './expr.js';
 import type { From } from './joins.js';
+import type { JsonFunctions } from './json.js';
 import type { Lacks } from './lacks.js';
 import type {
   Arg,
@@ -116,7 +118,11 @@ type Surplus<A, Out> = Out extends { name: infer Name extends string }
   : never;
 
 /** The `e` that callbacks are given. */
-export interface ExpressionBuilder<in out X extends AnyScope> extends Scalars<X>, Aggregates<X> {
+export interface ExpressionBuilder<in out X extends AnyScope>
+  extends Scalars<X>,
+    JsonFunctions<X>,
+    Collections<X>,
+    Aggregates<X> {
   /**
    * A column, where a string would be a value.
    *
@@ -145,7 +151,7 @@ export interface ExpressionBuilder<in out X extends AnyScope> extends Scalars<X>
    * @example
    * db.from('reviews').where((e) => e.cmp(e.length('body'), '>', e.ref('rating')));
    */
-  cmp<const L, Op extends Operator, const V>(
+  cmp<const L, Op extends OperatorsOn[X['schema']['dialect']], const V>(
     left: Left<X, L, 'an expression'>,
     operator: Op,
     right: Right<Term<X, L>, Op, V>,

@@ -5,7 +5,7 @@ import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { Term } from './aggregates.js';
 import type { Checked } from './checked.js';
 import type { KeyArg, ResultOf } from './clauses.js';
-import type { ConditionArg, Left, Operator, RightOrCallback } from './conditions.js';
+import type { ConditionArg, Left, OperatorsOn, RightOrCallback } from './conditions.js';
 import type { CursorOptions, CursorPage, Page, PageOptions } from './endings.js';
 import type { AnyExpr, Expr, Noted } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
@@ -41,7 +41,7 @@ export type PlainCheck<X extends AnyScope, Out extends AnyOutput, QueryNotes> = 
  * `Select` with every type parameter erased.
  */
 interface Refinable<in out X extends AnyScope> {
-  where<Q, const L, Op extends Operator, const V = unknown>(
+  where<Q, const L, Op extends OperatorsOn[X['schema']['dialect']], const V = unknown>(
     this: Q,
     left: Left<X, L, 'WHERE'>,
     operator: Op,

@@ -1,7 +1,6 @@
 /** The compiler's side of `language/scalars.ts`. In every function, a string is a reference; `e.val` makes one a value. */
 
 import type { Input } from '../values/accept.js';
-import type { JsonValue } from '../values/json.js';
 import type { Family, NumberKind, TextKind } from '../values/value-types.js';
 import type { Checked } from './checked.js';
 import type { Right, RightUses } from './conditions.js';
@@ -59,10 +58,6 @@ type Extreme<X extends AnyScope> = <const A, const B>(
   first: Arg<X, A, Sortable>,
   second: Arg<X, B, Family<KindIn<Operand<X, A>>>>,
 ) => Combined<Operand<X, A | B>>;
-type InJson<X extends AnyScope, Value, K> = <const A>(
-  document: Arg<X, A, 'json'>,
-  ...path: (string | number)[]
-) => Expr<Value | null, K, UsesIn<Operand<X, A>>>;
 
 type Quotient<H, C = Common<H>> =
   KindIn<C> extends 'decimal' | 'unknown'
@@ -240,15 +235,6 @@ export interface Scalars<in out X extends AnyScope> {
     scale?: To extends 'decimal' ? number : never,
   ): Expr<CastsTo[To] | NullIn<Operand<X, A>> | Unparsed<To, Operand<X, A>>, To, UsesIn<Operand<X, A>>>;
 
-  /** The part of a JSON document at a path of keys and indexes. */
-  readonly json: InJson<X, JsonValue, 'json'>;
-  /**
-   * The same as text, with a string unquoted.
-   *
-   * @example
-   * db.from('books').where((e) => e.cmp(e.jsonText('details', 'formats', 0), '=', 'paperback'));
-   */
-  readonly jsonText: InJson<X, string, 'text'>;
   /** Full-text search. With `operators`, the words are in the engine's own search syntax. */
   match<const All extends readonly [string, ...string[]], Name extends string = never>(
     this: Unless<Lacks<X['schema'], 'fullText', 'full-text search'>>,

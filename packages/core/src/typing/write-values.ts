@@ -8,6 +8,7 @@ import type { Checked } from './checked.js';
 import type { Allowed, ConditionUses, FilterArg } from './conditions.js';
 import type { AnyExpr, Marks, Needs, Noted, Parameter, Special, UsesParam } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
+import type { AsJson } from './json.js';
 import type { Given, KindIn, Plain, ValueIn } from './operands.js';
 import type { AnyScope, RootOf, Scope, ScopeOfTable } from './references.js';
 import type { Refused } from './refused.js';
@@ -70,17 +71,6 @@ type WrongValue<T extends TableShape, C extends keyof T['row'], V> = V extends C
         ? never
         : Refused<`${C & string} is ${KindOf<T, C> & string}`>
       : never;
-
-/** `V`, if JSON can hold it. Unlike `JsonValue`, this takes interfaces, readonly arrays and optional properties. */
-type AsJson<V> = V extends JsonValue
-  ? V
-  : V extends readonly (infer Item)[]
-    ? readonly AsJson<Item>[]
-    : V extends Date | Uint8Array | ReadonlySet<unknown> | ReadonlyMap<unknown, unknown> | ((...args: never) => unknown)
-      ? never
-      : V extends object
-        ? { readonly [K in keyof V]: AsJson<V[K]> | undefined }
-        : never;
 
 type Writes<S extends SchemaShape, T extends TableShape, C extends keyof T['row'], V> = V extends Special
   ? V extends Parameter<unknown>

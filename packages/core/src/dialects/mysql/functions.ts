@@ -3,6 +3,7 @@ import { toHex, toUtf8 } from '../../values/bytes.js';
 import { familyOf } from '../../values/value-types.js';
 import type { DateUnit, Functions, JsonPath } from '../dialect.js';
 import { boundJsonPath, standardFunctions } from '../standard.js';
+import { documents } from './documents.js';
 import { read } from './reading.js';
 
 /** Text where the grammar takes no placeholder. Hex needs no escaping, whatever the `sql_mode`. */
@@ -68,6 +69,8 @@ const create = (): Functions => ({
   },
   match: (columns, words, operators) =>
     q`match (${list(columns)}) against (${words}${operators ? ' in boolean mode' : ''}) > 0`,
+  regexp: (text, pattern) => q`${read(text)} regexp ${pattern}`,
+  documents,
 });
 
 export const functions: Functions = /* @__PURE__ */ create();

@@ -2,6 +2,7 @@ import { Value } from '../../pieces/bound.js';
 import { list, q, type SqlPart } from '../../pieces/piece.js';
 import type { Functions, JsonPath, Typed } from '../dialect.js';
 import { standardFunctions } from '../standard.js';
+import { documents } from './documents.js';
 
 /** A number is an index and a string a key, which `#>` would not tell apart. */
 function descend(document: SqlPart, path: JsonPath): SqlPart {
@@ -48,6 +49,8 @@ const create = (): Functions => ({
     );
     return q`to_tsvector(${text}) @@ ${operators ? 'websearch_to_tsquery' : 'plainto_tsquery'}(${words})`;
   },
+  regexp: ({ sql, type }, pattern) => q`${sql}${type.kind === 'text' ? '' : '::text'} ~ ${pattern}`,
+  documents,
 });
 
 export const functions: Functions = /* @__PURE__ */ create();

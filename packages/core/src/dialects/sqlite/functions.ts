@@ -2,6 +2,7 @@ import { Value } from '../../pieces/bound.js';
 import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { DateUnit, Functions } from '../dialect.js';
 import { boundJsonPath, standardFunctions } from '../standard.js';
+import { documents } from './documents.js';
 
 const formats = { year: '%Y', month: '%m', day: '%d', hour: '%H', minute: '%M', second: '%S' };
 
@@ -54,6 +55,7 @@ const create = (): Functions => ({
     const at = boundJsonPath(path);
     return q`case json_type(${document}, ${at}) when 'null' then null when 'text' then ${document} ->> ${at} else ${document} -> ${at} end`;
   },
+  documents,
 });
 
 export const functions: Functions = /* @__PURE__ */ create();

@@ -1,0 +1,22 @@
+import { refusedPrograms } from './refused-programs.js';
+
+const selecting = (expression: string) => `db.from('books').select((e) => ({ x: ${expression} })).all()`;
+
+refusedPrograms({
+  'a collation of a number': selecting(`e.collate('stock', 'C')`),
+  'the hour of a date': selecting(`e.dateTrunc('hour', 'published')`),
+  'regexp on SQLite': ['sqlite', `db.from('books').where('title', 'regexp', '^a').all()`],
+  'regexp in an object filter on SQLite': ['sqlite', `db.from('books').where({ 'title regexp': '^a' }).all()`],
+  'regexp on a number': `db.from('books').where('stock', 'regexp', '^1').all()`,
+  'contains on text': `db.from('books').where('title', 'contains', 'a').all()`,
+  'contains with a scalar': `db.from('books').where('details', 'contains', 'a').all()`,
+  'contains with a document that is an expression': `db.from('books').where('details', 'contains', (e) => e.ref('details')).all()`,
+  'overlaps with objects': `db.from('books').where({ 'details overlaps': [{ a: 1 }] }).all()`,
+  'the array length of text': selecting(`e.arrayLength('title')`),
+  'unnest of text': `db.from('books').joinLateral((e) => e.unnest('title').as('t')).all()`,
+  'jsonSet on text': selecting(`e.jsonSet('title', ['a'], 1)`),
+  'jsonSet with no path': selecting(`e.jsonSet('details', [], 1)`),
+  'jsonSet with a Date': selecting(`e.jsonSet('details', ['a'], new Date())`),
+  'jsonSet with a decimal': selecting(`e.jsonSet('details', ['a'], e.ref('price'))`),
+  'jsonMerge with an array': selecting(`e.jsonMerge('details', [1])`),
+});
