@@ -22,6 +22,10 @@ export function bookshopSchema(dialect: DialectName): Promise<string> {
   const tables = pulled.tables.map((table) => ({
     ...table,
     columns: dialect === 'sqlite' ? table.columns : table.columns.map(onServer),
+    indexes:
+      ENTRIES[dialect] === 'mysql' && table.primaryKey
+        ? [{ name: 'PRIMARY', columns: table.primaryKey, unique: true }]
+        : (table.indexes ?? []),
     fullTextKeys: ENTRIES[dialect] === 'mysql' ? FULL_TEXT_KEYS[table.name] : undefined,
   }));
   return emitSchema({ ...pulled, dialect, features: featuresOf(dialect, NEWEST_VERSION), tables });

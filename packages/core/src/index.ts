@@ -61,6 +61,7 @@ export type {
   CursorOptions,
   CursorPage,
   Endings,
+  ExplainOptions,
   Page,
   PageOptions,
   PreparedSelect,
@@ -82,7 +83,16 @@ export type { FilterOn, Fragment } from './typing/fragments.js';
 export type { AfterEvent, BeforeEvent, Hook } from './typing/hooks.js';
 export type { EmptyInsert, Insert } from './typing/insert.js';
 export type { OneRow } from './typing/merge.js';
-export type { BareOnly, Derived, GroupedBy, GroupedByOutput, Output, OutputShape, Reads } from './typing/outputs.js';
+export type {
+  BareOnly,
+  Derived,
+  GroupedBy,
+  GroupedByOutput,
+  LocksOf,
+  Output,
+  OutputShape,
+  Reads,
+} from './typing/outputs.js';
 export type { ExpressionsOn, QueryOn, Runnable } from './typing/query-on.js';
 export type { Joined, Scope } from './typing/references.js';
 export type { Refused } from './typing/refused.js';
@@ -96,6 +106,7 @@ export type {
   UnfilteredChange,
   WritableTableName,
 } from './typing/table-writer.js';
+export type { ValuesList } from './typing/values-table.js';
 export type { Window } from './typing/windows.js';
 export type { PreparedReturning, PreparedWrite, Returning, WriteResult } from './typing/write-endings.js';
 export { type Codec, type CodecShape, codec } from './values/codec.js';

@@ -11,7 +11,7 @@ import type { Listing } from '../model/subselect.js';
 export function checkSelect(
   state: SelectState,
   listing: Listing,
-  { isGrouped, merges }: Merging,
+  { isGrouped, merges }: Pick<Merging, 'isGrouped' | 'merges'>,
   ungrouped: ColumnRef | undefined,
 ): void {
   if (isGrouped && ungrouped)
@@ -22,6 +22,7 @@ export function checkSelect(
     refuse(
       `${listing.rowForRow} cannot have groups, aggregates, windows or distinct. Aggregate in a subquery instead.`,
     );
+  if (state.distinct && state.distinctOn) refuse('A query cannot have both distinct and distinctOn.');
   const include = state.distinct && state.outputs.find(isInclude);
   if (include) refuse(`${shown(include.name)} is an include, which a distinct query cannot have.`);
 }

@@ -36,6 +36,11 @@ export class Plan {
     this.once = out.once || this.shownText !== undefined || this.assembly.values.length > MAX_KEPT_VALUES;
   }
 
+  /** Its text, with no value in it. */
+  get shown(): string {
+    return this.shownText ?? this.assembly.text;
+  }
+
   get textLength(): number {
     return this.assembly.text.length;
   }

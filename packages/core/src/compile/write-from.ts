@@ -1,12 +1,13 @@
 /** The FROM clause: joins, the paths that other clauses asked for, and the filters of hooks. */
 
+import type { Dialect } from '../dialects/dialect.js';
 import { readFilter } from '../model/before-hooks.js';
 import { isStored } from '../model/catalog.js';
 import { ColumnRef, type Expression } from '../model/expression.js';
 import { and, bare } from '../model/junction.js';
 import { link } from '../model/link.js';
 import type { Source } from '../model/scope.js';
-import { type Join, type SelectState, stateOf } from '../model/state.js';
+import { type IndexHint, type Join, type SelectState, stateOf } from '../model/state.js';
 import { selectSql } from '../model/subselect.js';
 import { list, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { Frame } from './frame.js';
@@ -21,6 +22,13 @@ const keywords = {
   full: ' full join ',
   cross: ' cross join ',
 };
+
+/** The server refuses USE beside FORCE, which is the stronger of the two. */
+function hintsOn({ quote }: Dialect, all: readonly IndexHint[], source: Source): string {
+  const hints = all.filter((hint) => hint.source === source);
+  const use = hints.some(({ kind }) => kind === 'force') ? 'force' : 'use';
+  return hints.map(({ kind, index }) => ` ${kind === 'ignore' ? kind : use} index (${quote(index)})`).join('');
+}
 
 export class FromWriter {
   /** The last full join that the engine cannot do itself. It and all before it become one derived table. */
@@ -81,7 +89,10 @@ export class FromWriter {
     const alias = frame.aliasOf(source);
     const target = out.target?.table === table ? out.target : undefined;
     if (lateral) return ['lateral ', frame.write('ON', table.sql), ' as ', alias];
-    if (isStored(table) && !filter && !target) return table.sql === alias ? alias : `${table.sql} as ${alias}`;
+    if (isStored(table) && !filter && !target) {
+      const named = table.sql === alias ? alias : `${table.sql} as ${alias}`;
+      return state.hints ? named + hintsOn(dialect, state.hints, source) : named;
+    }
     let { sql } = table;
     if (filter || target) {
       const columns = [...table.columns.values()].map((column) => new ColumnRef({ source, nullable: false }, column));
@@ -89,6 +100,7 @@ export class FromWriter {
         ...stateOf(state.scope),
         from: [{ kind: 'cross', source, hooked: true }] as const,
         where: filter,
+        hints: state.hints,
       };
       const select = selectSql(inner, { list: list(columns) });
       sql = target ? copyOf(dialect, select) : q`(${select})`;

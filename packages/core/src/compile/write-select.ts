@@ -1,23 +1,23 @@
 /** The walk over one SELECT. */
 
 import { refuse } from '../errors/refuse.js';
-import { isStored } from '../model/catalog.js';
 import { sqlNamesOf } from '../model/derived.js';
 import { ColumnRef, type OutputColumn } from '../model/expression.js';
-import { filterClause, filters } from '../model/junction.js';
+import { and, filterClause, filters } from '../model/junction.js';
 import { rowsAlong } from '../model/link.js';
 import { mergingOf } from '../model/merging.js';
 import { Literal } from '../model/operands.js';
 import { limitClause, orderClause, sortedName } from '../model/order.js';
 import type { NameScope, Source } from '../model/scope.js';
-import { mayBeAbsent } from '../model/scope.js';
 import { outputsOf, type SelectState } from '../model/state.js';
 import type { Listing } from '../model/subselect.js';
 import { selectSql } from '../model/subselect.js';
 import { list, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import { checkSelect } from './checks.js';
+import { firstOfEach } from './distinct-on.js';
 import { Frame } from './frame.js';
+import { lockClause } from './locks.js';
 import type { StatementWriter } from './statement-writer.js';
 import { mendedDistinct } from './workarounds/distinct.js';
 import { asOneGroup } from './workarounds/one-group.js';
@@ -97,23 +97,13 @@ function plainList(frame: Frame, outputs: readonly OutputColumn[], { wrap }: Lis
   return text;
 }
 
-function lockClause(frame: Frame, { lock, scope, from }: SelectState): SqlPart {
-  if (!lock) return '';
-  frame.out.locks = true;
-  const lockable = from.filter(({ source }) => isStored(source.table) && !mayBeAbsent(scope, source));
-  if (lockable.length === 0)
-    refuse('This query has no table whose rows can be locked. Lock them in the query that reads it.');
-  return scope.context.dialect.lock(
-    lock,
-    lockable.map(({ source }) => frame.aliasOf(source)),
-  );
-}
-
 export function writeSelect(out: StatementWriter, state: SelectState, listing: Listing): void {
   const { dialect } = state.scope.context;
   if (dialect !== out.context.dialect)
     refuse(`A query for ${dialect.name} cannot be part of one for ${out.context.dialect.name}.`);
-  const mended = state.distinct && mendedDistinct(state, listing, !!out.frame, out.subqueryArgs);
+  const mended = state.distinctOn
+    ? firstOfEach(state, state.distinctOn, listing)
+    : state.distinct && mendedDistinct(state, listing, !!out.frame, out.subqueryArgs);
   if (mended) {
     out.add(mended);
     return;
@@ -124,6 +114,8 @@ export function writeSelect(out: StatementWriter, state: SelectState, listing: L
   const from = new FromWriter(frame, state);
   const outputs = listing.list === undefined ? outputsOf(state) : [];
 
+  if (listing.list === undefined && outputs.length === 0) refuse('A select with no table needs at least one output.');
+
   const keys = groupKeys(frame, state, outputs);
   const items = frame.write(
     'SELECT',
@@ -131,8 +123,9 @@ export function writeSelect(out: StatementWriter, state: SelectState, listing: L
       (merging.merges ? undefined : plainList(frame, outputs, listing)) ??
       selectList(frame, state, merging.isOneGroup ? asOneGroup(outputs) : outputs, listing),
   );
-  const where = frame.write('WHERE', filterClause('', state.where));
-  const having = frame.write('HAVING', filterClause(' having ', state.having));
+  const filter = state.having && !merging.isGrouped ? and([state.where, state.having]) : state.where;
+  const where = frame.write('WHERE', filterClause('', filter));
+  const having = merging.isGrouped ? frame.write('HAVING', filterClause(' having ', state.having)) : '';
   const order = frame.write(
     'ORDER BY',
     orderClause(dialect, state.order, (key) => sortedName(outputs, state, key)),
@@ -140,7 +133,7 @@ export function writeSelect(out: StatementWriter, state: SelectState, listing: L
   checkSelect(state, listing, merging, frame.grouping.ungrouped);
 
   const tables = from.write();
-  const given = filters(state.where) && where;
+  const given = filters(filter) && where;
   const imposed = filters(from.firstFilter) && frame.write('ON', from.firstFilter);
   out.add([
     state.distinct ? 'select distinct ' : 'select ',

@@ -9,6 +9,7 @@ import { type Ctes, checkedName, cte, recursiveCte } from '../language/ctes.js';
 import { expressionBuilder } from '../language/expression-builder.js';
 import { QueryFragment } from '../language/fragments.js';
 import { from } from '../language/joins.js';
+import { noTable, valuesTable } from '../language/values-table.js';
 import { Catalog } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
 import { Hooks } from '../model/hooks.js';
@@ -42,6 +43,15 @@ export class QueryStarter {
     return new SelectBuilder(session, unshared(from({ context: session.context, action: 'select', ctes }, tables)), []);
   }
 
+  select(build: unknown): SelectBuilder {
+    if (typeof build !== 'function') refuse('A select with no table takes a callback: e => ({ name: ... }).');
+    return this.from(noTable()).select(build);
+  }
+
+  values(rows: unknown, codecs?: never) {
+    return valuesTable(this.session.context, rows, codecs);
+  }
+
   private adding(name: string, table: ReturnType<typeof cte>): QueryStarter {
     return new QueryStarter(this.session, new Map(this.ctes).set(name, table));
   }
@@ -50,9 +60,9 @@ export class QueryStarter {
     return typeof query === 'function' ? query(this) : query;
   }
 
-  with(given: unknown, query: unknown): QueryStarter {
+  with(given: unknown, query: unknown, options?: { materialized?: unknown }): QueryStarter {
     const name = checkedName(this.session.context, this.ctes, given);
-    return this.adding(name, cte(name, this.built(query)));
+    return this.adding(name, cte(name, this.built(query), options?.materialized));
   }
 
   withRecursive(given: unknown, first: unknown, next: unknown, options?: { distinct?: boolean }): QueryStarter {

@@ -21,6 +21,8 @@ export type JsonPath = readonly (string | number)[];
 
 export interface Lock {
   readonly shared: boolean;
+  /** PostgreSQL's weaker form of either lock: FOR KEY SHARE, or FOR NO KEY UPDATE. */
+  readonly key?: boolean;
   readonly wait: '' | ' nowait' | ' skip locked';
 }
 
@@ -191,9 +193,17 @@ export interface Dialect extends Placeholders, EngineValues {
   groupedValue(expression: SqlPart): SqlPart;
   /** A column of a recursive query, as a type that holds whatever either side gives. */
   widest(value: Typed): SqlPart;
-  /** `aliases` are the tables whose rows can be locked. */
-  lock(lock: Lock, aliases: readonly string[]): SqlPart;
+  /** `aliases` are the tables that the user chose, or else all whose rows can be locked. */
+  lock(lock: Lock, aliases: readonly string[], areChosen: boolean): SqlPart;
   readonly explain: string;
+  /** Runs the statement, and gives its plan with what was measured. */
+  readonly explainAnalyze: string;
+  /** Whether it has DISTINCT ON. */
+  readonly distinctOn?: boolean;
+  /** Whether it has INTERSECT ALL and EXCEPT ALL. */
+  readonly intersectAll: boolean;
+  /** Whether a list of VALUES can stand as a table. */
+  readonly valuesLists: boolean;
   /** Whether decimals are stored as such, and not as integers and floats. */
   readonly exactDecimals: boolean;
   /** Whether a full-text search needs an index on exactly its columns. */

@@ -62,6 +62,14 @@ const liftedIn = {
   correlatedSetOperations: { mysql: '8.0.14', mariadb: 'never' },
   /** A subquery in an upsert sees the existing row. */
   correlatedUpsert: { mysql: '8.0.0' },
+  // `ServerLacks` says the same of these to the compiler, each by a feature that came with that version.
+  intersectAll: { mysql: '8.0.31', mariadb: '10.5', sqlite: '3.28' },
+  materializedCtes: { mysql: 'never', mariadb: 'never', sqlite: '3.35' },
+  locksOf: { mysql: '8.0.1', mariadb: 'never', sqlite: 'never' },
+  keyLocks: { mysql: 'never', mariadb: 'never', sqlite: 'never' },
+  indexHints: { postgres: 'never', sqlite: 'never' },
+  /** MySQL has had it since 8.0.18, which no feature tells from 8.0.14. */
+  explainAnalyze: { mysql: '8.0.31', sqlite: 'never' },
 } satisfies Record<string, { readonly [Name in DialectName]?: string }>;
 
 export type Abilities = { readonly [Name in keyof typeof liftedIn]: boolean };

@@ -34,6 +34,9 @@ export const standard = {
   exactDecimals: true,
   needsFullTextKey: false,
   explain: 'explain ',
+  explainAnalyze: 'explain analyze ',
+  intersectAll: true,
+  valuesLists: true,
 } satisfies Partial<Dialect>;
 
 export const standardFunctions = {

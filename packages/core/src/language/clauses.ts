@@ -1,11 +1,11 @@
 /** The steps that add a clause to a SELECT. Each gives a new state. */
 
-import type { Lock } from '../dialects/dialect.js';
 import { oneOf, refuse, shown, unknownName } from '../errors/refuse.js';
 import { need } from '../model/context.js';
 import type { Expression, OutputColumn } from '../model/expression.js';
 import { and, or, predicate } from '../model/junction.js';
 import { refTo } from '../model/link.js';
+import { callsIn } from '../model/merging.js';
 import { asExpression, operand, sortable } from '../model/operands.js';
 import { columnAt, follow, isToMany, resolve, resolveRelation, splitAlias, tryResolve } from '../model/resolve.js';
 import { type NameScope, placeOf, rootOf } from '../model/scope.js';
@@ -159,17 +159,20 @@ export function slice(state: SelectState, end: 'limit' | 'offset', count: unknow
 
 export const distinct = (state: SelectState): SelectState => ({ ...state, distinct: true });
 
-export function lock(state: SelectState, shared: boolean, wait?: unknown): SelectState {
-  const { context } = state.scope;
-  need(context, shared ? 'sharedLocks' : 'rowLocks', shared ? 'shared locks' : 'row locks');
-  if (wait !== undefined) need(context, 'skipLocked', 'skip locked or nowait');
-  const how = wait === undefined ? '' : ` ${oneOf('way to meet a locked row', wait, ['nowait', 'skip locked'])}`;
-  return { ...state, lock: { shared, wait: how as Lock['wait'] } };
+export function distinctOn(state: SelectState, _: unknown, ...keys: unknown[]): SelectState {
+  const scope = seeingOutputs(state);
+  need(scope.context, 'window', 'window functions, which distinctOn needs');
+  if (keys.length === 0) refuse('distinctOn takes at least one key.');
+  const more = keys.map((key) => sortable(operand(scope, resultOf(scope, key)), 'distinctOn'));
+  const { hasAggregate, hasWindow } = callsIn(more);
+  if (hasAggregate || hasWindow)
+    refuse('A key of distinctOn cannot be an aggregate or a window function. Use a derived table.');
+  return { ...state, distinctOn: [...(state.distinctOn ?? []), ...more] };
 }
 
 const cleared: Record<string, Partial<SelectState>> = {
   select: { outputs: [], map: undefined },
-  distinct: { distinct: false },
+  distinct: { distinct: false, distinctOn: undefined },
   where: {},
   groupBy: { groups: [] },
   having: { having: undefined },

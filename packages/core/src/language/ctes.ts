@@ -22,7 +22,7 @@ export function checkedName({ catalog }: Context, ctes: Ctes | undefined, name: 
 }
 
 /** The name of a CTE in FROM. `table` stands for it, and `body` is its query in parentheses. */
-function reference(name: string, table: () => Table, body: () => SqlPart, recursive: boolean): SqlPart {
+function reference(name: string, table: () => Table, body: () => SqlPart, recursive: boolean, hint = ''): SqlPart {
   return new Deferred((out: StatementWriter) => {
     const { ctes, context } = out;
     const key = table();
@@ -35,7 +35,7 @@ function reference(name: string, table: () => Table, body: () => SqlPart, recurs
       while (context.catalog.hasSqlName(free)) free = out.aliases.take(free);
       cte = { table: key, name: context.dialect.quote(free), recursive };
       ctes.push(cte);
-      cte.definition = out.within(undefined, q`${cte.name} as ${body()}`);
+      cte.definition = out.within(undefined, q`${cte.name} as ${hint}${body()}`);
       // It goes after those that it reads.
       ctes.push(...ctes.splice(ctes.indexOf(cte), 1));
     }
@@ -43,8 +43,12 @@ function reference(name: string, table: () => Table, body: () => SqlPart, recurs
   });
 }
 
-export function cte(name: string, given: unknown): Table {
+export function cte(name: string, given: unknown, materialized?: unknown): Table {
   if (!(given instanceof Query)) refuse(`with(${shown(name)}) takes a query, or a callback that returns one.`);
+  if (materialized !== undefined) {
+    need(given.state.scope.context, 'materializedCtes', 'choice of whether a CTE is materialized');
+    if (typeof materialized !== 'boolean') refuse('The materialized option takes true or false.');
+  }
   const table: Table = given.asTable(
     name,
     reference(
@@ -52,6 +56,7 @@ export function cte(name: string, given: unknown): Table {
       () => table,
       () => given.asSet(),
       false,
+      materialized === undefined ? '' : `${materialized ? '' : 'not '}materialized `,
     ),
   );
   return table;

@@ -50,6 +50,7 @@ export function closeFragment(part: SelectState, state: SelectState): SelectStat
     order: [...state.order, ...part.order],
     limit: part.limit ?? state.limit,
     offset: part.offset ?? state.offset,
+    hints: part.hints ? [...(state.hints ?? []), ...part.hints] : state.hints,
   };
   if (!part.where) return merged;
   // In WHERE, the filter of a left-joined table would also drop the rows that have no match.

@@ -1,6 +1,7 @@
 /** Union, intersect and except. The result is a derived table, so every clause can follow. */
 
 import { Compound, compoundOf, Query } from '../compile/query.js';
+import { countedCopies } from '../compile/workarounds/multiset.js';
 import { evenNullability } from '../compile/workarounds/set-nullability.js';
 import { refuse, shown } from '../errors/refuse.js';
 import type { Column } from '../model/catalog.js';
@@ -17,7 +18,7 @@ import { UNKNOWN } from '../values/value-types.js';
 /** SQLite's limit. */
 const MAX_SELECTS = 500;
 
-export type SetOperator = 'union' | 'union all' | 'intersect' | 'except';
+export type SetOperator = 'union' | 'union all' | 'intersect' | 'except' | 'intersect all' | 'except all';
 
 export interface MatchedSides {
   readonly columns: Pick<Column, 'name' | 'type' | 'nullable' | 'isNull'>[];
@@ -58,19 +59,23 @@ export function matchByName(left: Query, right: Query): MatchedSides {
   return matched;
 }
 
-/** A side with a limit or lock of its own needs parentheses, which SQLite takes only around a derived table. */
+/** A side with a limit or lock of its own needs parentheses, which SQLite takes only around a derived table. One with `distinctOn` must pick its rows before they are converted. */
 export function asSide(given: unknown): Query {
   if (!(given instanceof Query)) return refuse('A set operation takes a query, or a callback that returns one.');
   const { state } = given;
-  return isSliced(state) || state.lock ? given.wrapped() : given.asSet();
+  return isSliced(state) || state.lock || state.distinctOn ? given.wrapped() : given.asSet();
 }
+
+const countsCopies = (operator: string) => operator === 'intersect all' || operator === 'except all';
 
 export function setOperation(first: Query, operator: SetOperator, second: unknown): SelectState {
   const { scope } = first.state;
+  const { dialect } = scope.context;
+  if (countsCopies(operator)) need(scope.context, 'intersectAll', 'intersectAll or exceptAll');
   if (!operator.startsWith('union')) need(scope.context, 'intersect', 'intersect or except');
   const [left, right] = [asSide(first), asSide(second)];
   const { columns, sides } = matchByName(left, right);
-  if (!operator.startsWith('union')) evenNullability(scope.context.dialect, sides, operator);
+  if (!operator.startsWith('union')) evenNullability(dialect, sides, operator);
   const write = (query: Query, outputs: OutputColumn[]) => {
     // A distinct query sorts by its outputs, which may have been converted.
     const order = query.state.order.map((term) => {
@@ -83,16 +88,17 @@ export function setOperation(first: Query, operator: SetOperator, second: unknow
   const earlier = compoundOf(left.state);
   const staysFlat =
     earlier &&
+    ![operator, earlier.operator].some(countsCopies) &&
     earlier.parts.length < 2 * MAX_SELECTS - 1 &&
     (operator !== 'intersect' || earlier.operator === operator) &&
     (earlier.operator !== 'intersect' || operator === 'intersect') &&
     sides[0].every(({ expression }) => expression instanceof ColumnRef);
-  const parts = [...(staysFlat ? earlier.parts : [write(left, sides[0])]), ` ${operator} `, write(right, sides[1])];
-  const table = derivedTable(
-    scope.root,
-    columns,
-    new Compound(operator, parts),
-    sqlNamesOf(scope.context.dialect, columns),
-  );
+  const names = sqlNamesOf(dialect, columns);
+  const [before, after] = [staysFlat ? earlier.parts : [write(left, sides[0])], write(right, sides[1])];
+  const parts =
+    countsCopies(operator) && !dialect.intersectAll
+      ? [countedCopies(operator, before, after, names)]
+      : [...before, ` ${operator} `, after];
+  const table = derivedTable(scope.root, columns, new Compound(operator, parts), names);
   return stateOf(scopeOf(scope, new Source(table, scope.root), scope.outer));
 }

@@ -29,6 +29,7 @@ export interface Context {
   subquery(outer: NameScope, tables: readonly unknown[]): unknown;
 }
 
-export function need({ features, dialect }: Context, feature: Feature, what: string): void {
-  if (!features.has(feature)) refuse(`The ${dialect.name} server that this schema was pulled from has no ${what}.`);
+export function need({ features, can, dialect }: Context, feature: Feature | keyof Abilities, what: string): void {
+  if (!features.has(feature as Feature) && !can[feature as keyof Abilities])
+    refuse(`The ${dialect.name} server that this schema was pulled from has no ${what}.`);
 }

@@ -37,3 +37,6 @@ export function isCorrelated(part: SqlPart, within?: SelectState): boolean {
   for (const place of freePlaces(part, 0)) if (!within || !isOwn(within, place)) return true;
   return false;
 }
+
+export const readsOwnColumn = (part: SqlPart, state: SelectState): boolean =>
+  [...freePlaces(part, 0)].some((place) => isOwn(state, place));

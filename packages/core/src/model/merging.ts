@@ -4,10 +4,11 @@ import type { SqlPart } from '../pieces/piece.js';
 import { visit } from '../pieces/piece.js';
 import { NESTED } from '../values/value-types.js';
 import { AggregateCall, WindowCall } from './calls.js';
+import { readsOwnColumn } from './correlation.js';
 import { ColumnRef, type Expression } from './expression.js';
 import { RawSql } from './raw-sql.js';
 import type { SelectState } from './state.js';
-import { expressionsOf } from './state.js';
+import { expressionsOf, outputsOf } from './state.js';
 import { Subselect } from './subselect.js';
 
 export interface Calls {
@@ -36,9 +37,9 @@ export function callsIn(part: SqlPart): Calls {
 export interface Merging extends Calls {
   /** By GROUP BY, or as one group. */
   readonly isGrouped: boolean;
-  /** By an aggregate or HAVING, with no GROUP BY. */
+  /** By an aggregate, or a HAVING that filters no rows, with no GROUP BY. */
   readonly isOneGroup: boolean;
-  /** By groups, windows or DISTINCT. */
+  /** By groups, windows or DISTINCT. Any HAVING counts, as it does for the compiler. */
   readonly merges: boolean;
 }
 
@@ -47,16 +48,30 @@ const isColumn = ({ expression }: { expression: Expression }) =>
 
 const hasOnlyColumns = ({ outputs, order }: SelectState) => outputs.every(isColumn) && order.every(isColumn);
 
+/** With no groups and no aggregate, HAVING filters rows if the query reads any. SQL of the user's may hide an aggregate. */
+function filtersRows(state: SelectState, having: Expression): boolean {
+  let readsRows = false;
+  visit([expressionsOf(outputsOf(state)), having, expressionsOf(state.order)], (piece) => {
+    const isWhole = piece instanceof ColumnRef || piece instanceof Subselect;
+    readsRows ||= isWhole && readsOwnColumn(piece, state);
+    return !isWhole && !(piece instanceof RawSql);
+  });
+  return readsRows && !callsIn(having).hasAggregate;
+}
+
 /** `list` is what stands in place of its outputs, if anything does. */
 export function mergingOf(state: SelectState, list?: SqlPart): Merging {
-  const { outputs, order, groups, having, distinct } = state;
-  const { hasAggregate, hasWindow } =
+  const { outputs, order, groups, having, distinct, distinctOn } = state;
+  const calls =
     hasOnlyColumns(state) && typeof list !== 'object'
       ? NO_CALLS
       : callsIn([list ?? expressionsOf(outputs), expressionsOf(order)]);
-  const isOneGroup = groups.length === 0 && (hasAggregate || having !== undefined);
+  const { hasAggregate } = calls;
+  // `distinctOn` picks rows as a window would, so a filter or a limit cannot be moved across it either.
+  const hasWindow = calls.hasWindow || !!distinctOn;
+  const isOneGroup = groups.length === 0 && (hasAggregate || (having !== undefined && !filtersRows(state, having)));
   const isGrouped = isOneGroup || groups.length > 0;
-  return { hasAggregate, hasWindow, isGrouped, isOneGroup, merges: isGrouped || hasWindow || distinct };
+  return { hasAggregate, hasWindow, isGrouped, isOneGroup, merges: isGrouped || hasWindow || distinct || !!having };
 }
 
 /** Whether each row of its tables that passes the filter is sure to be one row of the result. */

@@ -34,6 +34,19 @@ export type Count = number | SqlPart;
 export const knownCount = (count: Count | undefined, args?: readonly unknown[]): number | undefined =>
   count instanceof RowCount ? count.known(args) : typeof count === 'number' ? count : undefined;
 
+export interface RowLock extends Lock {
+  /** The tables that the user chose. */
+  readonly of?: readonly Source[] | undefined;
+  /** The locks of other chosen tables. */
+  readonly beside?: readonly RowLock[];
+}
+
+export interface IndexHint {
+  readonly source: Source;
+  readonly kind: 'force' | 'use' | 'ignore';
+  readonly index: string;
+}
+
 export interface SelectState {
   readonly scope: NameScope;
   /** The `from` table, then the joins. */
@@ -41,6 +54,7 @@ export interface SelectState {
   /** What was selected and included. See `outputsOf`. */
   readonly outputs: readonly OutputColumn[];
   readonly distinct: boolean;
+  readonly distinctOn: readonly Expression[] | undefined;
   readonly where: Expression | undefined;
   /** After `whereNotNull`: the two parts of `where`, since `orWhere` and `clear` change only the first. */
   readonly whereParts: readonly [filter: Expression | undefined, notNull: Expression] | undefined;
@@ -51,7 +65,8 @@ export interface SelectState {
   readonly orderIsIdle?: boolean;
   readonly limit: Count | undefined;
   readonly offset: Count | undefined;
-  readonly lock: Lock | undefined;
+  readonly lock: RowLock | undefined;
+  readonly hints: readonly IndexHint[] | undefined;
   /** What `map` and `into` do to each decoded row. */
   readonly map: ((row: never) => unknown) | undefined;
 }
@@ -62,6 +77,7 @@ export function stateOf(scope: NameScope, source = rootOf(scope).source): Select
     from: [{ kind: 'cross', source }],
     outputs: [],
     distinct: false,
+    distinctOn: undefined,
     where: undefined,
     whereParts: undefined,
     groups: [],
@@ -70,6 +86,7 @@ export function stateOf(scope: NameScope, source = rootOf(scope).source): Select
     limit: undefined,
     offset: undefined,
     lock: undefined,
+    hints: undefined,
     map: undefined,
     orderIsIdle: false,
   };
@@ -124,6 +141,6 @@ export const asSet = (state: SelectState): SelectState => ({ ...state, orderIsId
 /** Whether it is its `from` table and no more. */
 export function isBare(state: SelectState): boolean {
   const { from, outputs, groups, order } = state;
-  const hasClause = state.where || state.having || state.distinct || state.lock || isSliced(state);
+  const hasClause = state.where || state.having || state.distinct || state.distinctOn || state.lock || isSliced(state);
   return !hasClause && from.length + outputs.length + groups.length + order.length === 1;
 }

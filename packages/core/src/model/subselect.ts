@@ -24,11 +24,11 @@ export class Subselect extends Piece {
   }
 
   override get inner(): SqlPart {
-    const { from, outputs, where, groups, having, order } = this.state;
+    const { from, outputs, where, groups, having, order, distinctOn = [] } = this.state;
     return [
       this.listing.list ?? expressionsOf(outputs),
       from.map(({ source, on }) => [source.table.sql, on ?? '']),
-      [where ?? '', groups, having ?? '', expressionsOf(order)],
+      [where ?? '', groups, having ?? '', expressionsOf(order), distinctOn],
     ];
   }
 

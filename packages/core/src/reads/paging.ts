@@ -67,7 +67,7 @@ export async function page(
 /** What tells any two rows of the result apart, where that is known. */
 function rowKeys(state: SelectState): readonly Expression[] | undefined {
   const operator = compoundOf({ ...state, order: [], where: undefined, outputs: [] })?.operator;
-  if (state.distinct || (operator && operator !== 'union all')) {
+  if (state.distinct || (operator && !operator.endsWith(' all'))) {
     return expressionsOf(outputsOf(state.distinct ? state : { ...state, outputs: [] }));
   }
   if (state.groups.length > 0) return state.groups;
@@ -97,7 +97,10 @@ interface Keyed {
 
 /** A filter would change what a window sees, so it goes around the query. */
 function beyondWindows({ args }: Readable, { state, keys }: Keyed, hidden: readonly OutputColumn[]): Keyed {
-  const outer = new Query({ ...state, outputs: [...state.outputs, ...hidden], order: [] }, args).wrapped();
+  const outer = new Query(
+    { ...state, outputs: [...state.outputs, ...hidden], order: state.distinctOn ? state.order : [] },
+    args,
+  ).wrapped();
   const columns = outer.outputs.slice(-keys.length).map(({ expression }) => expression);
   const order = state.order.map((term, i) => ({ ...term, expression: columns[i] as Expression }));
   return { state: { ...outer.state, outputs: outer.outputs.slice(0, -keys.length), order }, keys: columns };

@@ -15,7 +15,8 @@ import type { Inputs } from '../pieces/writer.js';
 import { BOOLEAN, INT } from '../values/value-types.js';
 
 /** `inner` is a read that a write makes for itself. `sql` and `named` are the two forms of `toSql`. */
-export type Ending = 'all' | 'inner' | 'sql' | 'named' | 'explain' | 'first' | 'one' | 'value' | 'count' | 'exists';
+export type Ending =
+  'all' | 'inner' | 'sql' | 'named' | 'explain' | 'analyze' | 'first' | 'one' | 'value' | 'count' | 'exists';
 type DecodeRow = (raw: readonly unknown[]) => unknown;
 
 export class ReadPlan extends Plan {
@@ -30,7 +31,7 @@ export class ReadPlan extends Plan {
     private readonly makeDecoder: () => DecodeRow,
   ) {
     const { table } = from[0].source;
-    const action = ending === 'explain' ? 'raw' : 'select';
+    const action = ending === 'explain' || ending === 'analyze' ? 'raw' : 'select';
     super(new StatementWriter(scope.context, inputs), sql, action, table.definition && table.name);
   }
 
@@ -83,7 +84,7 @@ export function planRead(
     state,
     inputs,
     ending,
-    [ending === 'explain' ? dialect.explain : '', withCtes(select)],
+    [ending === 'explain' ? dialect.explain : ending === 'analyze' ? dialect.explainAnalyze : '', withCtes(select)],
     () => {
       const cells = outputs.map((output, at) => cellOf(context, output, at));
       return decoderOf(cells, ending === 'value' ? (row) => Object.values(row)[0] : state.map);

@@ -2,9 +2,11 @@
 
 import { DatabaseError } from '../errors/errors.js';
 import type { RunOptions, Statement } from '../execution/executor.js';
+import { need } from '../model/context.js';
 import type { SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import type { SqlOptions } from '../pieces/writer.js';
+import { commented } from './comment.js';
 import type { CacheNode } from './query-cache.js';
 import { type Ending, planRead, type ReadPlan } from './read-plan.js';
 import type { Session } from './session.js';
@@ -28,7 +30,7 @@ export function planOf({ session, node, state, args }: Readable, ending: Ending,
 }
 
 export function toSql(query: Readable, params: Params | undefined, options: SqlOptions | undefined): unknown {
-  return planOf(query, options?.named ? 'named' : 'sql', params).toSql(query.args, params);
+  return commented(query.session, planOf(query, options?.named ? 'named' : 'sql', params).toSql(query.args, params));
 }
 
 export function exactlyOne<T>(rows: readonly T[], { table, text, shownText }: Partial<Statement>): T {
@@ -51,10 +53,10 @@ export async function read(
   options: RunOptions | undefined,
 ) {
   const plan = planOf(query, ending, params);
-  const statement = plan.statement(query.args, params);
+  const statement = commented(query.session, plan.statement(query.args, params));
   const started = query.state.scope.context.hooks.isEmpty ? 0 : performance.now();
   const { rows: raw, columns = [] } = await query.session.executor.query(statement, options);
-  if (ending === 'explain') return raw.map((row) => Object.fromEntries(columns.map((name, i) => [name, row[i]])));
+  if (statement.action === 'raw') return raw.map((row) => Object.fromEntries(columns.map((name, i) => [name, row[i]])));
   const { decode } = plan;
   const rows: unknown[] = raw;
   for (let i = 0; i < raw.length; i++) rows[i] = decode(raw[i] as unknown[]);
@@ -65,6 +67,15 @@ export async function read(
   return ending === 'first' ? rows[0] : exactlyOne(rows, statement);
 }
 
+export async function explain(
+  query: Readable,
+  params: Params | undefined,
+  options?: RunOptions & { analyze?: unknown },
+) {
+  if (options?.analyze) need(query.state.scope.context, 'explainAnalyze', 'explain with analyze');
+  return await read(query, options?.analyze ? 'analyze' : 'explain', params, options);
+}
+
 type Planned = [ReadPlan, Statement, AsyncIterable<unknown[][]>];
 
 /** Hooks and params are read now, in the caller's async context, though the statement is sent at the first `next`. */
@@ -72,7 +83,7 @@ export function stream(query: Readable, params: Params | undefined, options: Run
   let planned: () => Planned;
   try {
     const plan = planOf(query, 'all', params);
-    const statement = plan.statement(query.args, params);
+    const statement = commented(query.session, plan.statement(query.args, params));
     const batches = query.session.executor.stream(statement, options);
     planned = () => [plan, statement, batches];
   } catch (error) {

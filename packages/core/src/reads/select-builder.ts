@@ -6,7 +6,9 @@ import type { RunOptions } from '../execution/executor.js';
 import * as clauses from '../language/clauses.js';
 import { buildFragment, closeFragment, openFragment, QueryFragment } from '../language/fragments.js';
 import { buildLevel, closeLevel, openLevel } from '../language/include.js';
+import { hintIndexes } from '../language/index-hints.js';
 import { from, hideJoins, join, joinLateral } from '../language/joins.js';
+import { lock } from '../language/locks.js';
 import { type SetOperator, setOperation } from '../language/set-operations.js';
 import { pipe, when } from '../language/steps.js';
 import { DerivedTable } from '../model/derived.js';
@@ -17,10 +19,12 @@ import { Piece } from '../pieces/piece.js';
 import type { SqlOptions } from '../pieces/writer.js';
 import type { Encode } from '../values/encode.js';
 import { isPlainObject } from '../values/json.js';
+import { withComment } from './comment.js';
+import { describe } from './describe.js';
 import { cursorPage, page } from './paging.js';
 import { prepared } from './prepared.js';
 import { type CacheNode, isKey, unshared } from './query-cache.js';
-import { read, stream, toSql } from './reader.js';
+import { explain, planOf, read, stream, toSql } from './reader.js';
 import type { Session } from './session.js';
 
 type Step<Variant> = (state: SelectState, variant: Variant, ...args: never[]) => SelectState;
@@ -197,23 +201,40 @@ export class SelectBuilder extends Query {
   distinct() {
     return this.step(15, clauses.distinct, 0, NO_ARGS);
   }
-  forUpdate(wait?: unknown) {
-    return this.step(16, clauses.lock, false, [wait]);
+  distinctOn(...keys: unknown[]) {
+    return this.step(30, clauses.distinctOn, 0, keys);
   }
-  forShare(wait?: unknown) {
-    return this.step(17, clauses.lock, true, [wait]);
+  forUpdate(options?: unknown) {
+    return this.step(16, lock, { shared: false }, [options]);
+  }
+  forShare(options?: unknown) {
+    return this.step(17, lock, { shared: true }, [options]);
+  }
+  forNoKeyUpdate(options?: unknown) {
+    return this.step(31, lock, { shared: false, key: true }, [options]);
+  }
+  forKeyShare(options?: unknown) {
+    return this.step(32, lock, { shared: true, key: true }, [options]);
+  }
+  forceIndex(...names: unknown[]) {
+    return this.step(33, hintIndexes, 'force', names);
+  }
+  useIndex(...names: unknown[]) {
+    return this.step(34, hintIndexes, 'use', names);
+  }
+  ignoreIndex(...names: unknown[]) {
+    return this.step(35, hintIndexes, 'ignore', names);
+  }
+  comment(text: unknown) {
+    return new SelectBuilder(withComment(this.session, text), this.node, this.args);
   }
   clear(clause: unknown) {
     return this.step(18, clauses.clear, 0, [clause]);
   }
   /** An include's level or a fragment grows from this query's node and adds to its values, so its node stands for both. */
-  private resumed({ node, args }: SelectBuilder): SelectBuilder {
+  private resumed({ session, node, args }: SelectBuilder): SelectBuilder {
     const { length } = this.args;
-    return new SelectBuilder(
-      this.session,
-      node,
-      args.length > length ? this.args.concat(args.slice(length)) : this.args,
-    );
+    return new SelectBuilder(session, node, args.length > length ? this.args.concat(args.slice(length)) : this.args);
   }
   include(item: unknown, build?: unknown) {
     const callback = build instanceof QueryFragment ? (rows: SelectBuilder) => rows.use(build) : build;
@@ -274,6 +295,12 @@ export class SelectBuilder extends Query {
   except(other: unknown) {
     return this.combine('except', other);
   }
+  intersectAll(other: unknown) {
+    return this.combine('intersect all', other);
+  }
+  exceptAll(other: unknown) {
+    return this.combine('except all', other);
+  }
 
   as(alias: string) {
     const table = this.asTable(alias);
@@ -299,7 +326,7 @@ export class SelectBuilder extends Query {
     return read(this, 'exists', undefined, options);
   }
   explain(options?: RunOptions) {
-    return read(this, 'explain', undefined, options);
+    return explain(this, undefined, options);
   }
   async find(key: unknown, options?: RunOptions) {
     const apply = (state: SelectState, [value]: readonly unknown[]) => clauses.byKey(state, value);
@@ -318,6 +345,9 @@ export class SelectBuilder extends Query {
   }
   toSql(options?: SqlOptions) {
     return toSql(this, undefined, options);
+  }
+  override toString() {
+    return describe(this.session, this.state.scope, () => planOf(this, 'all', undefined));
   }
   prepare() {
     return prepared(this);

@@ -9,6 +9,8 @@ export interface Session {
   readonly executor: Executor;
   /** Its plans hold under the hooks of `context`. */
   readonly cache: QueryCache;
+  /** What `comment` puts at the end of each statement. */
+  readonly comment?: string;
 }
 
 /** Runs the after hooks. Their queries join the statement's transaction, also one from `begin`. */

@@ -263,9 +263,9 @@ export type ClearableClause =
   'select' | 'distinct' | 'where' | 'groupBy' | 'having' | 'orderBy' | 'limit' | 'offset' | 'lock';
 
 interface NotesOfClause {
-  distinct: 'distinct';
+  distinct: 'distinct' | 'distinctOn' | { clause: 'distinctOn' };
   offset: 'offset';
-  lock: 'locked';
+  lock: 'locked' | { is: 'lock' };
   groupBy: { is: 'group' | 'output' };
   having: 'having' | { clause: 'having' };
   orderBy: { clause: 'orderBy' };

@@ -1,10 +1,12 @@
 /** The endings of a SELECT, for the compiler. Each can only be called on a query with no faults. */
 
 import type { RunOptions } from '../execution/executor.js';
-import type { TableShape } from '../schema/shape.js';
+import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { Noted, Notes, ParamsOf, UnboundIn, Unless } from './expr.js';
+import type { Offered, ServerLacks } from './lacks.js';
 import type { AnyOutput, Carried, FaultsOf, Final, Groups, Merges, RowOf, Several } from './outputs.js';
 import type { AnyScope, RootOf, TableStep } from './references.js';
+import type { Refused } from './refused.js';
 import type { ColumnInput } from './rows.js';
 
 /** A statement, ready for the engine's driver. */
@@ -17,6 +19,17 @@ export interface NamedValues {
   /** Writes `:name` placeholders, and gives the values as an object. */
   readonly named: true;
 }
+
+/** What `explain` takes. */
+export interface ExplainOptions<out Analyze> extends RunOptions {
+  /** Runs the statement, and adds what was measured to the plan. */
+  readonly analyze?: Analyze | false | undefined;
+}
+
+export type AnalyzeArg<S extends SchemaShape> = Offered<
+  true,
+  ServerLacks<S, 'postgres' | 'mariadb', 'explain with analyze', { mysql: 'intersect' }>
+>;
 
 /** Which page `page` gives. */
 export interface PageOptions extends RunOptions {
@@ -65,20 +78,25 @@ type Ready<X extends AnyScope, Out extends AnyOutput, QueryNotes, More = never> 
 type NotOneColumn<X extends AnyScope, Out extends AnyOutput> =
   true extends Several<Final<X, Out>> ? 'value() needs exactly one selected column' : never;
 
-type Untied<X extends AnyScope, Out extends AnyOutput, QueryNotes> = true extends X['grouped']
-  ? never
-  : [Extract<Noted<QueryNotes>, 'distinct' | 'unique'>] extends [never]
-    ? true extends Keyless<X['in'][keyof X['in']]> | Groups<X, Noted<QueryNotes> | Out['uses']>
-      ? 'A cursor needs a primary key on every table, groupBy or distinct: use page'
-      : never
-    : never;
+type Untied<X extends AnyScope, Out extends AnyOutput, QueryNotes> = ['distinctOn', 'nested'] extends [
+  Noted<QueryNotes>,
+  Out['kind'],
+]
+  ? 'A query with both distinctOn and includes cannot have a cursor: use page'
+  : true extends X['grouped']
+    ? never
+    : [Extract<Noted<QueryNotes>, 'distinct' | 'unique'>] extends [never]
+      ? true extends Keyless<X['in'][keyof X['in']]> | Groups<X, Noted<QueryNotes> | Out['uses']>
+        ? 'A cursor needs a primary key on every table, groupBy or distinct: use page'
+        : never
+      : never;
 
 type ResultOfEnding<X extends AnyScope, Out extends AnyOutput, Mapped> = Mapped extends [infer Row]
   ? Row
   : RowOf<X, Out>;
 
 /** A query that was compiled once. Its endings take the params first. */
-export interface PreparedSelect<in Params, out Row, out Value> {
+export interface PreparedSelect<in Params, out Row, out Value, Analyze = true | Refused<string>> {
   all(params: Params, options?: RunOptions): Promise<Row[]>;
   first(params: Params, options?: RunOptions): Promise<Row | undefined>;
   one(params: Params, options?: RunOptions): Promise<Row>;
@@ -92,7 +110,7 @@ export interface PreparedSelect<in Params, out Row, out Value> {
   stream(params: Params, options?: RunOptions): AsyncIterableIterator<Row>;
   page(params: Params, options: PageOptions): Promise<Page<Row>>;
   cursorPage(params: Params, options: CursorOptions): Promise<CursorPage<Row>>;
-  explain(params: Params, options?: RunOptions): Promise<Record<string, unknown>[]>;
+  explain(params: Params, options?: ExplainOptions<Analyze>): Promise<Record<string, unknown>[]>;
   toSql(params: Params): CompiledSql;
   toSql(params: Params, options: NamedValues): CompiledSql<Record<string, unknown>>;
 }
@@ -190,8 +208,17 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
     this: Ready<X, Out, QueryNotes, Untied<X, Out, QueryNotes>>,
     options: CursorOptions,
   ): Promise<CursorPage<ResultOfEnding<X, Out, Mapped>>>;
-  /** The engine's plan, in the engine's own columns. */
-  explain(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<Record<string, unknown>[]>;
+  /**
+   * The engine's plan, in the engine's own columns.
+   *
+   * @example
+   * // postgres
+   * const plan = await db.from('books').where({ stock: 0 }).explain({ analyze: true });
+   */
+  explain(
+    this: Ready<X, Out, QueryNotes>,
+    options?: ExplainOptions<AnalyzeArg<X['schema']>>,
+  ): Promise<Record<string, unknown>[]>;
   /**
    * The text and values, for any client.
    *
@@ -213,7 +240,8 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
   ): PreparedSelect<
     ParamsArg<Noted<QueryNotes> | Out['uses']>,
     ResultOfEnding<X, Out, Mapped>,
-    [NotOneColumn<X, Out>] extends [never] ? Final<X, Out>['value'] : never
+    [NotOneColumn<X, Out>] extends [never] ? Final<X, Out>['value'] : never,
+    AnalyzeArg<X['schema']>
   >;
   /**
    * Passes each row through a function. Only an ending can follow.

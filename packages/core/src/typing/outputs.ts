@@ -110,6 +110,12 @@ export interface Reads<out Clause, out Columns, out Key = never> {
   key: Key;
 }
 
+/** A table that a lock's `of` names. */
+export interface LocksOf<out Alias> {
+  is: 'lock';
+  alias: Alias;
+}
+
 type FieldOf<N, Is, Key extends string> = N extends { is: Is } & Record<Key, infer Value> ? Value : never;
 
 type GroupedColumns<N, Keys = FieldOf<N, 'group', 'column'>, G = Extract<N, { is: 'group' }>> =
@@ -129,13 +135,16 @@ export type Groups<X extends AnyScope, All> = true extends X['grouped']
   ? true
   : UsesAggregate extends All
     ? true
-    : 'having' extends All
-      ? true
-      : never;
+    : never;
 
 /** Whether rows of the result are not rows of its tables. */
 export type Merges<X extends AnyScope, All> =
-  Groups<X, All> | (UsesWindow extends All ? true : 'distinct' extends All ? true : never);
+  | Groups<X, All>
+  | (UsesWindow extends All
+      ? true
+      : [Extract<'distinct' | 'distinctOn' | 'having', All>] extends [never]
+        ? never
+        : true);
 
 type Unselected<Out extends AnyOutput, N> =
   | `${Exclude<FieldOf<N, 'reads', 'key'>, Out['column']> & string} is not selected, so a distinct query cannot sort by it`
@@ -153,15 +162,26 @@ type FaultOnceClauseFollows<Out, N, Note> =
       : Why
     : never;
 
+type DistinctOnFaults<X extends AnyScope, Out extends AnyOutput, N> =
+  | ('distinct' extends N ? 'A query cannot have both distinct and distinctOn' : never)
+  | WhyOf<OutOfReach<X, Passed<X['in'], N | Out['uses'] | FieldOf<N, 'reads', 'columns'>>, 'a query with distinctOn'>>;
+
+type Unlockable<In extends Record<string, TableStep>, Alias> = Alias extends keyof In & string
+  ? null extends In[Alias]['null']
+    ? `${Alias} is the optional side of an outer join, so it cannot be locked`
+    : never
+  : never;
+
 type Faults<X extends AnyScope, Out extends AnyOutput, N, All = N | Marks<Out['uses']>> =
   | WhyOf<All>
   | FaultOnceClauseFollows<Out, N, Extract<N, { is: 'bare' }>>
   | (true extends Groups<X, All> ? Ungrouped<X['in'], Final<X, Out>, N> : never)
   | ('distinct' extends N ? Unselected<Final<X, Out>, N> : never)
+  | ('distinctOn' extends N ? DistinctOnFaults<X, Out, N> : never)
   | ('locked' extends N
       ? true extends Merges<X, All>
         ? 'A query with groups, aggregates, windows or distinct has no rows of its own to lock'
-        : never
+        : Unlockable<X['in'], FieldOf<N, 'lock', 'alias'>>
       : never)
   | ([Out] extends [Nested]
       ? string extends keyof RootOf<X>['table']['row']

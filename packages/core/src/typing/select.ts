@@ -26,6 +26,7 @@ import type { ExpressionBuilder, ScopeAlong } from './expression-builder.js';
 import type { FragmentOn, IncludeArg, Included, Level, LevelOf } from './includes.js';
 import type { AliasArg, JoinMethod, SourceOf, TableArg, Unused, With } from './joins.js';
 import type { Lacks } from './lacks.js';
+import type { Modifiers } from './modifiers.js';
 import type {
   AnyOutput,
   Carried,
@@ -51,13 +52,6 @@ type NotScalar<Out extends AnyOutput> = true extends Several<Out> | (Out extends
   ? Problem<'A subquery that stands for a value selects exactly one column'>
   : never;
 
-type LockMethod<X extends AnyScope, Out extends AnyOutput, QueryNotes, Lack> = (
-  this: Unless<Lack | ('full' extends Noted<QueryNotes> ? 'A full join has no rows of its own to lock' : never)>,
-  wait?: [Lacks<X['schema'], 'skipLocked', ''>] extends [never]
-    ? 'nowait' | 'skip locked'
-    : Unless<Lacks<X['schema'], 'skipLocked', 'skip locked or nowait'>>,
-) => Select<X, Out, Add<QueryNotes, 'locked'>>;
-
 type Lateral<X extends AnyScope, Out extends AnyOutput, QueryNotes, Null> = <D extends Derived<string, TableShape>>(
   this: Unless<Lacks<X['schema'], 'lateral', 'lateral joins'>>,
   build: (e: ExpressionBuilder<X>) => Checked<D, { is: Unused<D, D['~alias'], keyof X['in']> }>,
@@ -73,7 +67,8 @@ export interface Select<
   in out Out extends AnyOutput = never,
   in out QueryNotes = Notes<never>,
 > extends Endings<X, Out, QueryNotes, false>,
-    Composition<X, Out, QueryNotes> {
+    Composition<X, Out, QueryNotes>,
+    Modifiers<X, Out, QueryNotes> {
   readonly '~outputs': Final<X, Out>;
   readonly '~value': Final<X, Out>['value'] | ScalarNull<X, Out, QueryNotes>;
   readonly '~kind': true extends Several<Final<X, Out>> ? 'unknown' : Final<X, Out>['kind'];
@@ -192,7 +187,7 @@ export interface Select<
     ...rest: { [I in keyof Rest]: KeyArg<Seeing<X, Out>, Rest[I], 'GROUP BY'> }
   ): Select<Regrouped<X, true>, Out, Add<QueryNotes, GroupNotes<X, Out, Key | Rest[number]>>>;
   /**
-   * Filters groups, by aggregates or the names of outputs.
+   * Filters groups, by aggregates or the names of outputs. With no group and no aggregate, it filters rows.
    *
    * @example
    * db.from('reviews').groupBy('book_id').select('book_id').having('count(*)', '>', 2);
@@ -221,17 +216,6 @@ export interface Select<
   limit<Name = never>(count: CountArg<Name>): Select<X, Out, Add<QueryNotes, CountNotes<Name>>>;
   /** Skips this many rows. It needs no limit. */
   offset<Name = never>(count: CountArg<Name>): Select<X, Out, Add<QueryNotes, 'offset' | CountNotes<Name>>>;
-
-  /**
-   * Locks the rows until the transaction ends.
-   *
-   * @example
-   * // postgres
-   * await db.transaction((tx) => tx.from('orders').where({ status: 'paid' }).limit(1).forUpdate('skip locked').first());
-   */
-  readonly forUpdate: LockMethod<X, Out, QueryNotes, Lacks<X['schema'], 'rowLocks', 'row locks'>>;
-  /** As `forUpdate`, with a lock that other readers can share. */
-  readonly forShare: LockMethod<X, Out, QueryNotes, Lacks<X['schema'], 'sharedLocks', 'shared locks'>>;
 
   /**
    * The distinct rows of both queries, whose outputs are matched by name. Later clauses apply to the whole.

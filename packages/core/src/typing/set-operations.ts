@@ -1,12 +1,14 @@
 /** The compiler's side of `language/set-operations.ts` and `language/ctes.ts`. */
 
 import type { SchemaShape } from '../schema/shape.js';
+import type { Codec, CodecShape } from '../values/codec.js';
 import type { Family } from '../values/value-types.js';
 import type { Checked } from './checked.js';
-import type { ResultOf } from './clauses.js';
-import type { Noted, Notes, Unless, WhyOf } from './expr.js';
+import type { ResultOf, Selected } from './clauses.js';
+import type { AnyExpr, Noted, Notes, Unless, WhyOf } from './expr.js';
+import type { ExpressionBuilder } from './expression-builder.js';
 import type { AliasArg, From } from './joins.js';
-import type { Lacks } from './lacks.js';
+import type { Lacks, Offered, ServerLacks } from './lacks.js';
 import type { Common, KindIn, NullIn, ValueIn } from './operands.js';
 import type {
   AnyOutput,
@@ -22,6 +24,7 @@ import type {
 } from './outputs.js';
 import type { AnyScope, ScopeOfTable } from './references.js';
 import type { Select } from './select.js';
+import type { RowsArg, ValueOutputs, ValuesList } from './values-table.js';
 
 type Unmatched<A extends AnyOutput, B extends AnyOutput> = string extends A['name'] | B['name']
   ? never
@@ -102,6 +105,16 @@ type StepFault<A extends AnyOutput, Q> =
         : 'A recursive query cannot have groups, aggregates, windows, distinct, an order, a limit or a lock'
       : never);
 
+interface CteOptions<in out S extends SchemaShape> {
+  /** PostgreSQL and SQLite: whether the query is worked out once and kept, or merged into each query that reads it. */
+  readonly materialized?: Offered<
+    boolean,
+    ServerLacks<S, 'postgres', 'choice of whether a CTE is materialized', { sqlite: 'insertReturning' }>
+  >;
+}
+
+type NoTable<S> = ScopeOfTable<S, OutputShape<never>, 'dual'>;
+
 /** Where queries start: a database, or what `with` gives. */
 export interface Reader<in out S extends SchemaShape, in out Ctes = unknown, in out Uses = never> {
   /**
@@ -111,6 +124,26 @@ export interface Reader<in out S extends SchemaShape, in out Ctes = unknown, in 
    * const cheap = await db.from('books as b').where('b.price', '<', 10).select('b.title').all();
    */
   readonly from: From<unknown extends Ctes ? S : WithCtes<S, Ctes>, never, Uses>;
+  /**
+   * Starts a query with no table, which gives one row.
+   *
+   * @example
+   * const { now, books } = await db.select((e) => ({ now: e.now(), books: e.from('books').select('count(*) as n') })).one();
+   */
+  select<Fields extends Readonly<Record<string, AnyExpr>>>(
+    build: (e: ExpressionBuilder<NoTable<unknown extends Ctes ? S : WithCtes<S, Ctes>>>) => Fields,
+  ): Select<NoTable<unknown extends Ctes ? S : WithCtes<S, Ctes>>, Selected<NoTable<S>, () => Fields>, Notes<Uses>>;
+  /**
+   * A list of objects as a table. Its columns take their types from the values, or from codecs.
+   *
+   * @example
+   * const wanted = db.values([{ id: 1, copies: 2 }, { id: 3, copies: 1 }]).as('wanted');
+   * await db.from('books as b').join(wanted, 'wanted.id', 'b.id').select('b.title', 'wanted.copies').all();
+   */
+  values<Rows, Columns extends Record<string, Codec> = never>(
+    rows: RowsArg<Rows, Columns>,
+    codecs?: Columns,
+  ): ValuesList<[Columns] extends [never] ? OutputShape<ValueOutputs<Rows[number & keyof Rows]>> : CodecShape<Columns>>;
   /**
    * Names a query for those that follow. A server without WITH gets a derived table at each use.
    *
@@ -123,6 +156,7 @@ export interface Reader<in out S extends SchemaShape, in out Ctes = unknown, in 
   with<const Name extends string, Q = unknown>(
     name: AliasArg<Name, S['names'] | keyof Ctes>,
     query: QueryArg<Reader<S, Ctes, Uses>, Q, NoIncludes<OutputsIn<Q>>>,
+    options?: CteOptions<S>,
   ): Adding<S, Ctes, Name, OutputsIn<Q>, Uses | CarriedIn<Q>>;
   /**
    * The rows of `first`, then those that `next` finds from the rows so far, until it finds none. With `distinct`, a row

@@ -32,7 +32,7 @@ export function lastEmulated({ from, scope }: SelectState): number {
 
 /** The left join, and then the rows of the right table that nothing matches. Duplicates stay. */
 export function emulatedFullJoin(state: SelectState, at: number, { columns }: Fold): SqlPart {
-  const empty = stateOf(state.scope);
+  const empty = { ...stateOf(state.scope), hints: state.hints };
   const [first, ...rest] = state.from.slice(0, at) as [Join, ...Join[]];
   const right = state.from[at] as Join;
   const cells = (has: (source: Source) => boolean) => ({

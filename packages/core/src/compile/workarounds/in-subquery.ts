@@ -37,7 +37,7 @@ export function rightOfIn(
 ): SqlPart {
   if (dialect.inTestsResult) return rows;
   const isWindowed = hasWindow(rows);
-  if (!isWindowed && !operators?.some((part) => part === ' intersect ' || part === ' except ')) return rows;
+  if (!isWindowed && !operators?.some((part) => typeof part === 'string' && !part.includes('union'))) return rows;
   if ((operators && can.correlatedSetOperations) || !isCorrelated(rows)) return q`(select * from ${rows} as sealed)`;
   if (!isWindowed) return rows;
   return new Deferred(

@@ -12,8 +12,9 @@ export function evenNullability(
 ): void {
   if (!asNullable) return;
   const [lefts, rights] = sides;
-  const meetsNull = rights.map((right, i) => right.nullable || (operator === 'intersect' && lefts[i]?.nullable));
-  for (const side of operator === 'intersect' ? sides : [lefts]) {
+  const intersects = operator.startsWith('intersect');
+  const meetsNull = rights.map((right, i) => right.nullable || (intersects && lefts[i]?.nullable));
+  for (const side of intersects ? sides : [lefts]) {
     for (const [i, output] of side.entries()) {
       const { expression } = output;
       if (meetsNull[i])

@@ -55,7 +55,11 @@ const family = (name: 'mysql' | 'mariadb'): Dialect => ({
   needsFullTextKey: true,
   // MySQL 9.6 would give a tree in one cell.
   explain: name === 'mysql' ? 'explain format=traditional ' : standard.explain,
-  lock: ({ shared, wait }) => {
+  explainAnalyze: name === 'mysql' ? standard.explainAnalyze : 'analyze ',
+  // MySQL 5.7 has none, and MariaDB's names its columns after the first row's values.
+  valuesLists: false,
+  lock: ({ shared, wait }, aliases, areChosen) => {
+    if (areChosen) return ` for ${shared ? 'share' : 'update'} of ${aliases.join(', ')}${wait}`;
     if (!shared) return ` for update${wait}`;
     return name === 'mysql' && wait ? ` for share${wait}` : ` lock in share mode${wait}`;
   },

@@ -103,7 +103,9 @@ const create = (): Dialect => ({
   widest: ({ sql, type }) =>
     q`${sql}::${type.kind.endsWith('int') ? 'bigint' : typeName(type)}${type.kind === 'text' ? ' collate "default"' : ''}`,
   // The nullable side of an outer join cannot be locked, so the clause names the rest.
-  lock: ({ shared, wait }, aliases) => q` for ${shared ? 'share' : 'update'} of ${list(aliases)}${wait}`,
+  lock: ({ shared, key, wait }, aliases) =>
+    q` for ${key ? (shared ? 'key ' : 'no key ') : ''}${shared ? 'share' : 'update'} of ${list(aliases)}${wait}`,
+  distinctOn: true,
   functions,
   nesting,
   writing: {

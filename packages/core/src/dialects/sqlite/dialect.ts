@@ -66,6 +66,7 @@ const create = (): Dialect => ({
   lock: () => '',
   exactDecimals: false,
   explain: 'explain query plan ',
+  intersectAll: false,
   functions,
   nesting,
   writing: {
