@@ -5,6 +5,7 @@ import { type Joinable, outside } from './ambient.js';
 
 interface Level extends Joinable {
   readonly parent: Level | undefined;
+  readonly isSandbox: boolean;
 }
 
 /** A callback that throws must not make a commit look as if it had failed. */
@@ -19,7 +20,8 @@ export async function runAfterCommit(root: object, callback: () => unknown): Pro
   }
 }
 
-const isKept = (level: Level | undefined): boolean => !level || (level.phase === 'committed' && isKept(level.parent));
+const isKept = (level: Level | undefined): boolean =>
+  !level || level.isSandbox || (level.phase === 'committed' && isKept(level.parent));
 
 export class AfterCommit {
   readonly #waiting: { readonly level: Level; run(): Promise<void> }[] = [];
@@ -27,7 +29,7 @@ export class AfterCommit {
   /** Work that outlives a transaction may come after the commit, and then has nothing to wait for. */
   async add(level: Level, callback: () => unknown): Promise<void> {
     let outermost = level;
-    while (outermost.parent) outermost = outermost.parent;
+    while (outermost.parent && !outermost.parent.isSandbox) outermost = outermost.parent;
     const run = () => runAfterCommit(level.root, callback);
     if (outermost.phase === 'open' || outermost.deciding) this.#waiting.push({ level, run: AsyncResource.bind(run) });
     else if (isKept(level)) await run();

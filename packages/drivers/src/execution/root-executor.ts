@@ -49,6 +49,8 @@ export class RootExecutor implements Executor {
   #onIdle: (() => void) | undefined;
   #closing: Promise<void> | undefined;
   #packetLimit: number | undefined;
+  /** The transaction that takes every statement, from any async context, while a test lasts. */
+  sandbox: Transaction | undefined;
 
   constructor(setup: Setup | (() => Setup)) {
     this.#setup = setup;
@@ -74,8 +76,12 @@ export class RootExecutor implements Executor {
     return typeof this.#setup === 'function' ? undefined : this.#setup.router.sources;
   }
 
+  #running(writes: boolean): Transaction | undefined {
+    return joined<Transaction>(this, writes) ?? this.sandbox;
+  }
+
   get inTransaction(): boolean {
-    return joined(this, false) !== undefined;
+    return this.#running(false) !== undefined;
   }
 
   /**
@@ -112,7 +118,8 @@ export class RootExecutor implements Executor {
     try {
       const deciding = !statement.readOnly && undecided(this);
       if (deciding) return deciding.then(() => this.query(statement, options));
-      const transaction = joined<Transaction>(this, !statement.readOnly);
+      const transaction = this.#running(!statement.readOnly);
+      if (transaction?.isSandbox) return transaction.queryApart(statement, options);
       if (transaction) return transaction.query(statement, options);
       const limit = limitOf(options, this.#settings.timeout);
       const use = (connection: Connection) => sendAlone(this.#settings, connection, statement, limit);
@@ -137,7 +144,7 @@ export class RootExecutor implements Executor {
     mayJoin: boolean,
     held: { stream?: LeasedStream },
   ) {
-    const transaction = mayJoin && joined<Transaction>(this, !statement.readOnly);
+    const transaction = mayJoin ? this.#running(!statement.readOnly) : this.sandbox;
     if (transaction) return yield* transaction.stream(statement, options);
     const limit = limitOf(options);
     const start = async (connection: Connection) => {
@@ -172,7 +179,7 @@ export class RootExecutor implements Executor {
   }
 
   async packetLimit(options?: RunOptions): Promise<number> {
-    const transaction = joined<Transaction>(this, false);
+    const transaction = this.#running(false);
     if (transaction) return transaction.packetLimit();
     const ask = async ({ packetLimit }: Connection) => packetLimit;
     this.#packetLimit ??= await this.#lease(ask, false, false, limitOf(options, this.#settings.timeout));
@@ -184,7 +191,7 @@ export class RootExecutor implements Executor {
   }
 
   async outside<T>(work: () => T): Promise<Awaited<T>> {
-    if (isUnderTransaction(this)) checkSpare(this.#router.primary);
+    if (isUnderTransaction(this) && !this.sandbox) checkSpare(this.#router.primary);
     return await outside(this, work);
   }
 
@@ -193,7 +200,7 @@ export class RootExecutor implements Executor {
   }
 
   async native(): Promise<unknown> {
-    const transaction = joined<Transaction>(this, false);
+    const transaction = this.#running(false);
     if (transaction) return transaction.native();
     if (this.#closing) throw closedError();
     const { primary } = this.#router;
@@ -240,12 +247,12 @@ export class RootExecutor implements Executor {
 
   async begin(options: TransactionOptions = {}): Promise<OpenTransaction> {
     while (undecided(this)) await undecided(this);
-    return await (joined<Transaction>(this, !options.readOnly)?.begin(options) ?? this.#begin(options));
+    return await (this.#running(!options.readOnly)?.begin(options) ?? this.#begin(options));
   }
 
   async transaction<T>(work: (executor: Executor) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
     while (undecided(this)) await undecided(this);
-    const running = joined<Transaction>(this, !options.readOnly);
+    const running = this.#running(!options.readOnly);
     if (running) return await running.transaction(work, options);
     for (let attempt = 0; ; attempt++) {
       const transaction = await this.#begin(options);

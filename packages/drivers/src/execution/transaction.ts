@@ -27,6 +27,8 @@ export class Transaction implements OpenTransaction, Joinable {
   readonly parent: Transaction | undefined;
   phase: Joinable['phase'] = 'open';
   deciding: Promise<void> | undefined;
+  /** Whether it is a test's, so that a savepoint in it stands for a whole transaction. */
+  isSandbox = false;
   /** 0 for a real transaction. One inside the user's own starts at 1. */
   readonly #depth: number;
   readonly #onEnd: () => unknown;
@@ -138,6 +140,16 @@ export class Transaction implements OpenTransaction, Joinable {
     }
   }
 
+  /** On PostgreSQL an error spoils its transaction, which a statement that thinks itself alone must not. */
+  queryApart(statement: Statement, options?: RunOptions): Promise<Result> {
+    if (this.shared.connection.dialect !== 'postgres') return this.query(statement, options);
+    return this.transaction((savepoint) => savepoint.query(statement, options), { readOnly: !!statement.readOnly });
+  }
+
+  get #isInSandbox(): boolean {
+    return this.#lineage.some(({ isSandbox }) => isSandbox);
+  }
+
   async *stream(statement: Statement, options?: RunOptions): AsyncGenerator<unknown[][]> {
     const level = this.#innermost(!statement.readOnly);
     const limit = limitOf(options);
@@ -172,7 +184,7 @@ export class Transaction implements OpenTransaction, Joinable {
   }
 
   async outside<T>(work: () => T): Promise<Awaited<T>> {
-    if (this.phase === 'open') checkSpare(this.shared.connection.source);
+    if (this.phase === 'open' && !this.#isInSandbox) checkSpare(this.shared.connection.source);
     return await this.root.outside(work);
   }
 
@@ -231,7 +243,7 @@ export class Transaction implements OpenTransaction, Joinable {
   }
 
   async #nest(options: TransactionOptions, hasCallback: boolean): Promise<Transaction> {
-    checkNested(options, this.shared.options);
+    checkNested(options, this.#isInSandbox ? { ...options, pinned: false } : this.shared.options);
     while (undecided(this)) await undecided(this);
     const level = this.#innermost(!options.readOnly);
     const hasSettings = localSettingsOf(options, this.shared.connection.dialect).length > 0;
@@ -286,7 +298,7 @@ export class Transaction implements OpenTransaction, Joinable {
     this.#ending = this.#end('committed');
     this.deciding = this.#ending.then(decide, decide);
     await this.#ending;
-    if (this.#depth === 0) await this.shared.afterCommit.run();
+    if (this.#depth === 0 || this.parent?.isSandbox) await this.shared.afterCommit.run();
   }
 
   async rollback(): Promise<void> {

@@ -1,2 +1,3 @@
+export { type Sandbox, sandbox } from './sandbox.js';
 export { startDatabase } from './start-database.js';
 export type { StartOptions, ThrowawayDatabase } from './throwaway/database.js';
