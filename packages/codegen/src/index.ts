@@ -1,5 +1,6 @@
 export type { BrokenQuery } from './check/broken-queries.js';
 export type { Change } from './check/change.js';
+export type { LintProblem } from './check/lint.js';
 export { type CheckResult, check } from './commands/check.js';
 export { type DiagramOptions, diagram } from './commands/diagram.js';
 export { type InitOptions, type InitResult, init } from './commands/init.js';

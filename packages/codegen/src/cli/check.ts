@@ -19,6 +19,7 @@ export function addCheck(cli: Cli): void {
     withSharedFlags(cli.add('check', 'compare the generated files with the database', examples, runCheck)),
   )
     .option('-p, --project <tsconfig>', 'name the queries that the drift breaks')
+    .option('--lint', 'with --project, name the queries that never run, and the NULLs written to NOT NULL')
     .addOption(
       new Option('--fail-on <changes>', 'which changes exit with 1 (default: any)').choices(['any', 'breaking']),
     )

@@ -41,15 +41,19 @@ function codeProblem({ code, out }: CheckResult): string | undefined {
   return `${out}/schema.ts ${code === 'missing' ? 'is missing' : 'does not match schema.json: it is stale, or was edited by hand'}.`;
 }
 
-function conclusion({ ok, changes, brokenQueries, out }: CheckResult): string {
-  if (changes.length === 0) return ok ? `No drift: ${out} matches the database.` : 'Run sqlgen pull to write it again.';
+function driftConclusion({ code, changes, brokenQueries, out }: CheckResult): string {
+  if (changes.length === 0)
+    return code === 'current' ? `No drift: ${out} matches the database.` : 'Run sqlgen pull to write it again.';
   const breaking = changes.filter((change) => change.breaking).length;
   const errors = brokenQueries ? `; ${counted(brokenQueries.length, 'new compiler error')}` : '';
   return `Drift: ${breaking} breaking, ${changes.length - breaking} safe${errors}. Run sqlgen pull to update ${out}.`;
 }
 
+const conclusion = (result: CheckResult) =>
+  driftConclusion(result) + (result.lint ? ` Lint: ${counted(result.lint.length, 'problem')}.` : '');
+
 function text(result: CheckResult, paint: Paint): string {
-  const errors = (result.brokenQueries ?? []).map(
+  const errors = [...(result.brokenQueries ?? []), ...(result.lint ?? [])].map(
     ({ file, line, column, message }) =>
       `${paint('bold', `${file}:${line}:${column}`)}: ${oneLine(message.split('\n')[0] ?? '')}`,
   );
@@ -73,6 +77,9 @@ function github(result: CheckResult): string {
   const lines = [
     ...(result.brokenQueries ?? []).map(({ file, line, column, message }) =>
       annotation('error', file, 'Broken by schema drift', message, `,line=${line},col=${column}`),
+    ),
+    ...(result.lint ?? []).map(({ file, line, column, rule, message }) =>
+      annotation('error', file, rule, message, `,line=${line},col=${column}`),
     ),
     ...result.changes.map(({ breaking, message }) =>
       annotation(

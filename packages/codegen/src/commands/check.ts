@@ -5,6 +5,7 @@ import { shownPath } from '@sqlgen/migrate';
 import { type BrokenQuery, findBrokenQueries } from '../check/broken-queries.js';
 import type { Change } from '../check/change.js';
 import { diffSnapshots } from '../check/diff.js';
+import { type LintProblem, lint } from '../check/lint.js';
 import { missingProject } from '../check/tsconfig.js';
 import { type Options, resolveSettings } from '../config/settings.js';
 import { validateSchemaOptions } from '../config/validate.js';
@@ -23,6 +24,8 @@ export interface CheckResult {
   readonly code: 'current' | 'edited' | 'missing';
   /** The errors that a pull would cause in `project`; `undefined` if no project was checked. */
   readonly brokenQueries: readonly BrokenQuery[] | undefined;
+  /** With `lint`: the mistakes in `project` that compile. */
+  readonly lint?: readonly LintProblem[];
   readonly warnings: readonly string[];
   /** The folder of the generated files, from the working folder. */
   readonly out: string;
@@ -43,6 +46,7 @@ export async function check(options: Options = {}): Promise<CheckResult> {
     throw new SqlgenError(
       `${shownPath(snapshotPath(out))} does not exist. Run sqlgen pull first, or give its folder with --out.`,
     );
+  if (given.lint && !project) throw new SqlgenError('--lint reads a project. Add --project tsconfig.json.');
   // A wrong path must not pass for as long as there is no drift.
   if (project && !existsSync(project)) throw missingProject(project);
 
@@ -62,7 +66,19 @@ export async function check(options: Options = {}): Promise<CheckResult> {
     const isSame = changes.length === 0 && code === 'current';
     brokenQueries = isSame ? [] : findBrokenQueries(project, codePath(out), await emitSchema(latest));
   }
+  const problems = given.lint && project && code !== 'missing' ? lint(project, codePath(out)) : undefined;
   const fails =
-    changes.some(({ breaking }) => breaking || failOn === 'any') || code !== 'current' || !!brokenQueries?.length;
-  return { ok: !fails, changes, code, brokenQueries, warnings, out: shownPath(out) };
+    changes.some(({ breaking }) => breaking || failOn === 'any') ||
+    code !== 'current' ||
+    !!brokenQueries?.length ||
+    !!problems?.length;
+  return {
+    ok: !fails,
+    changes,
+    code,
+    brokenQueries,
+    ...(problems && { lint: problems }),
+    warnings,
+    out: shownPath(out),
+  };
 }

@@ -114,6 +114,8 @@ export interface Config extends SchemaOptions, MigrationConfig {
   readonly binary?: string | undefined;
   /** The `tsconfig.json` in which `check` looks for the queries that drift would break. */
   readonly project?: string | undefined;
+  /** Whether `check` also looks in `project` for mistakes that compile. */
+  readonly lint?: boolean | undefined;
   /** Which changes make `check` fail: `any` by default. */
   readonly failOn?: 'any' | 'breaking' | undefined;
 }

@@ -32,6 +32,7 @@ export interface Settings {
   readonly runner: Pick<Config, 'directUrl' | 'lockTimeout' | 'lockRetries'>;
   readonly out: string;
   readonly project: string | undefined;
+  readonly lint: boolean;
   readonly failOn: 'any' | 'breaking';
   readonly schema: SchemaOptions;
   /** The config and env files, which may not exist. */
@@ -102,7 +103,17 @@ export async function resolveSettings(options: Options): Promise<Settings> {
   const source = flags.url !== undefined || flags.connection || flags.from ? flags : config;
   const { url: _, connection, from, envFile: __, out = resolve(folder, 'src/db'), ...merged } = { ...config, ...flags };
   const { migrations = resolve(folder, 'migrations'), directUrl, lockTimeout, lockRetries, ...rest } = merged;
-  const { dialect, defaultSchema, image, binary, placeholders, project, failOn = 'any', ...schema } = rest;
+  const {
+    dialect,
+    defaultSchema,
+    image,
+    binary,
+    placeholders,
+    project,
+    lint = false,
+    failOn = 'any',
+    ...schema
+  } = rest;
   const server = flags.image || flags.binary ? flags : { image, binary };
   return {
     connection() {
@@ -121,6 +132,7 @@ export async function resolveSettings(options: Options): Promise<Settings> {
     runner: { directUrl: source === flags ? flags.directUrl : directUrl, lockTimeout, lockRetries },
     out,
     project,
+    lint,
     failOn,
     schema: withoutUndefined({
       ...schema,

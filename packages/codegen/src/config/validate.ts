@@ -112,6 +112,7 @@ const config = fields(
     binary: text,
     placeholders: either((input) => (input === false ? flag : mapOf(anyText))),
     project: text,
+    lint: flag,
     failOn: oneOf('any', 'breaking'),
     ...schemaOptions,
   }),
