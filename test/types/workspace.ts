@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { featuresOf, type TableDefinition } from '@sqlgen/core';
 import ts from 'typescript';
 import { emitSchema } from '../../packages/codegen/src/emit/emit-schema.js';
@@ -44,11 +44,33 @@ function table(index: number): TableDefinition {
   };
 }
 
+/** The schema of a workspace with a count of zero. */
+const TRACKER = [
+  {
+    name: 'users',
+    primaryKey: ['id'],
+    columns: [
+      { name: 'id', kind: 'int', optional: true, comment: 'Tells users apart' },
+      { name: 'name', kind: 'text', comment: 'As it is shown' },
+    ],
+  },
+  {
+    name: 'tasks',
+    primaryKey: ['id'],
+    columns: [
+      { name: 'id', kind: 'int', optional: true, comment: 'Tells tasks apart' },
+      { name: 'owner_id', kind: 'int' },
+      { name: 'status', kind: 'enum', labels: ['open', 'done'], comment: 'How far it is' },
+    ],
+    relations: [{ name: 'owner', table: 'users', columns: ['owner_id'], targetColumns: ['id'], toParent: true }],
+  },
+] as TableDefinition[];
+
 const schemas = new Map<number, Promise<string>>();
 
 /** An editor with one open file, which has a `db` on a generated schema of so many tables. */
-export async function workspace(tableCount: number, code: string) {
-  const tables = Array.from({ length: tableCount }, (_, index) => table(index));
+export async function workspace(tableCount: number, code: string, more: ts.CompilerOptions = {}) {
+  const tables = tableCount > 0 ? Array.from({ length: tableCount }, (_, index) => table(index)) : TRACKER;
   const schema =
     schemas.get(tableCount) ??
     emitSchema({ format: 1, dialect: 'postgres', features: featuresOf('postgres', '99'), tables });
@@ -62,7 +84,7 @@ export async function workspace(tableCount: number, code: string) {
   const own = String(++version);
   const readFile = (path: string) => files.get(path) ?? ts.sys.readFile(path);
   const host: ts.LanguageServiceHost = {
-    getCompilationSettings: () => ({ ...options, types: [] }),
+    getCompilationSettings: () => ({ ...options, types: [], ...more }),
     getScriptFileNames: () => [file],
     getScriptVersion: (path) => (path === file ? own : '0'),
     getScriptSnapshot: (path) => ts.ScriptSnapshot.fromString(readFile(path) ?? ''),
@@ -79,6 +101,13 @@ export async function workspace(tableCount: number, code: string) {
         .getCompletionsAtPosition(file, text.indexOf('¦'), {})
         ?.entries.map(({ name }) => name)
         .sort(),
+    /** The comment and the declarations of the name at the `¦`. */
+    hover: () => ({
+      comment: ts.displayPartsToString(service.getQuickInfoAtPosition(file, text.indexOf('¦'))?.documentation),
+      declaredIn: (service.getDefinitionAtPosition(file, text.indexOf('¦')) ?? []).map((each) =>
+        basename(each.fileName),
+      ),
+    }),
     check() {
       const errors = service
         .getSemanticDiagnostics(file)

@@ -1,6 +1,6 @@
 /** The compiler's side of `language/clauses.ts`. */
 
-import type { Term } from './aggregates.js';
+import type { AggregateName, Term } from './aggregates.js';
 import type { Checked } from './checked.js';
 import type {
   Allowed,
@@ -118,7 +118,7 @@ export type NamedTwice<Name> = Name extends string
 type ItemCheck<X extends AnyScope, Item, Otherwise> = Item extends string
   ? Picked<X, Item> extends AnyOutput
     ? Item
-    : HintOf<Picked<X, Item>, never>
+    : HintOf<Picked<X, Item>, never> | Exclude<Extract<'count(*)' | `${AggregateName}(`, `${Item}${string}`>, Item>
   : Otherwise;
 
 export type ItemArg<X extends AnyScope, Item> = Checked<Item, { is: ItemCheck<X, Item, string> }>;

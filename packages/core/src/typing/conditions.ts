@@ -180,6 +180,9 @@ export type Allowed<T, Uses, Clause, What = 'This'> = [Uses] extends [string]
           ? Refused<`${What & string} is an aggregate, which cannot stand in ${Clause & string}`>
           : T;
 
+/** An editor takes a filter that is not yet right for the left side of a comparison. No object is also a function. */
+type HalfWritten<X extends AnyScope, L, Clause> = L extends Record<string, unknown> ? FilterArg<X, L, Clause> & (() => never) : never;
+
 /** What stands on the left. A to-many path asks whether any of its rows passes. */
 export type Left<X extends AnyScope, L, Clause> = Checked<
   L,
@@ -187,7 +190,7 @@ export type Left<X extends AnyScope, L, Clause> = Checked<
     is: Term<X, L> extends { is: 'one' | 'many'; uses: infer Uses }
       ? [L] extends [Plain | AnyExpr]
         ? Allowed<L, Uses, Clause, Named<L>>
-        : string
+        : string | HalfWritten<X, L, Clause>
       : HintOf<Term<X, L>, L>;
   }
 >;
@@ -242,12 +245,38 @@ type FilterEntry<X extends AnyScope, K extends [unknown, unknown], V, Clause, H 
 /** Only there for completions. */
 type FilterKeys<X extends AnyScope> = object & { readonly [C in keyof RootOf<X>['table']['row']]?: unknown };
 
+/** Until the filter is inferred, this is what offers an enum's labels. */
+type FilterHints<T extends TableShape> = object & {
+  readonly [C in keyof T['row']]?: KindOf<T, C> extends 'enum'
+    ? T['row'][C] | NonNullable<unknown> | null | undefined
+    : unknown;
+};
+
+/** What could stand for a key that names nothing. It is worked out only then, so right filters do not pay for it. */
+type KeyHints<X extends AnyScope, K> = K extends `${infer Ref} ${string}`
+  ? Resolve<X, Ref> extends { is: 'one' | 'many' }
+    ? `${Ref} ${Operator}`
+    : never
+  :
+      | Extract<HintOf<Term<X, K>, K>, string>
+      | (K extends `${string}.${string}` ? never : `${keyof RootOf<X>['table']['row'] & string} ${Operator}`);
+
+type UnknownKeys<X extends AnyScope, K> = K extends keyof RootOf<X>['table']['row']
+  ? never
+  : Term<X, FilterKey<X, K>[0]> extends { is: 'miss' }
+    ? K
+    : never;
+
+type Offered<X extends AnyScope, K> = [K] extends [never]
+  ? FilterKeys<X>
+  : FilterKeys<X> & { readonly [Hint in KeyHints<X, K>]?: unknown };
+
 /** Any value. As the type of a property that a callback returns, it keeps a string's literal type and a pair's length. */
 export type LiteralKeeping = '' | readonly ['', ...''[]] | NonNullable<unknown> | null | undefined;
 type Returned = AnyExpr | { readonly [key: string]: LiteralKeeping };
 
 export type FilterArg<X extends AnyScope, F, Clause> = F extends unknown
-  ? { readonly [K in keyof F]: FilterEntry<X, FilterKey<X, K>, F[K], Clause> } & FilterKeys<X>
+  ? { readonly [K in keyof F]: FilterEntry<X, FilterKey<X, K>, F[K], Clause> } & Offered<X, UnknownKeys<X, keyof F>>
   : never;
 
 /** Everything that can be a condition. */
@@ -268,7 +297,7 @@ export type ConditionArg<X extends AnyScope, C, Clause> = Checked<
             ? Refused<'An array is no condition: use e.and or e.or'>
             : C extends object
               ? FilterArg<X, C, Clause>
-              : ((e: ExpressionBuilder<X>) => Returned) | FilterKeys<X>;
+              : ((e: ExpressionBuilder<X>) => Returned) | FilterHints<RootOf<X>['table']>;
   }
 >;
 

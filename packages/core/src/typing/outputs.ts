@@ -1,6 +1,7 @@
 /** A query's outputs for the compiler, the row that they make, and the checks at the query's end. */
 
 import type { Kind } from '../schema/definition.js';
+import type { TableShape } from '../schema/shape.js';
 import type { Marks, Noted, Notes, Own, Passed, Problem, UsesAggregate, UsesWindow, WhyOf } from './expr.js';
 import type { AnyScope, RootOf, TableStep } from './references.js';
 import type { KindOf } from './rows.js';
@@ -81,10 +82,39 @@ export type Final<X extends AnyScope, Out extends AnyOutput> = [X['notNull']] ex
   ? Listed<X, Out>
   : Narrowed<Listed<X, Out>, X['notNull']>;
 
+type TakesColumn<T extends TableShape, Path, Name> = Path extends keyof T['row'] & Name
+  ? (row: Pick<T['row'], Path>) => void
+  : Path extends `${infer Head}.${infer Rest}`
+    ? T['relations'] extends Record<Head, infer Next extends TableStep>
+      ? TakesColumn<Next['table'], Rest, Name>
+      : never
+    : never;
+type TakesColumns<In extends AnyScope['in'], Out> = Out extends { name: infer Name; column: infer Column }
+  ? Column extends `${infer Alias extends keyof In & string}.${infer Path}`
+    ? TakesColumn<In[Alias]['table'], Path, Name>
+    : never
+  : never;
+/** The columns that are selected under their own names, as `schema.ts` declares them. */
+type Declared<In extends AnyScope['in'], Out> = TakesColumns<In, Out> extends (row: infer Row) => void ? Row : never;
+
+/**
+ * A mapped type takes the declarations of its members from the constraint of its keys, which gives hover and
+ * go-to-definition. The compiler works that out only when a member is read, and only for parameters that the body names.
+ */
+type Link<In extends AnyScope['in'], Out extends AnyOutput, Names extends keyof Declared<In, Out>> = {
+  [Name in Names]: [RowFrom<Out>[Name & keyof RowFrom<Out>], In][0];
+} & {};
+
+// biome-ignore lint/suspicious/noExplicitAny: it lets every name pass for a key of `Declared`, and is in no result.
+type LinkedRow<
+  In extends AnyScope['in'],
+  Out extends Output<any, unknown, unknown, unknown, unknown>,
+> = string extends Out['name'] ? RowFrom<Out> : Link<In, Out, Out['name']>;
+
 /** A whole row keeps the name and comments of its interface. */
 export type RowOf<X extends AnyScope, Out extends AnyOutput> = [Out | RootOf<X>['null'] | X['notNull']] extends [never]
   ? RootOf<X>['table']['row']
-  : RowFrom<Final<X, Out>>;
+  : LinkedRow<X['in'], Final<X, Out>>;
 
 /** Adds `More` to the type of each output. */
 export type Widened<Out extends AnyOutput, More> = Out extends unknown

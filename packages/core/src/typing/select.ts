@@ -154,8 +154,8 @@ export interface Select<
    *   .select('title', 'author.name as author', 'count(reviews) as reviews')
    *   .select((e) => ({ year: e.extract('year', 'published') }));
    */
-  select<const Item = unknown, const Rest extends readonly unknown[] = []>(
-    first?: FirstItemArg<X, Out, Item, Rest> | GenericColumn<X, Out, Item, Rest>,
+  select<const Item = unknown, const Rest extends readonly unknown[] = [], Name extends string = never>(
+    first?: FirstItemArg<X, Out, Item, Rest> | GenericColumn<X, Out, Name, Rest>,
     ...rest: { [I in keyof Rest]: ItemArg<X, Rest[I]> }
   ): Select<X, Out | AllSelected<X, Item, Rest>, QueryNotes>;
   /**

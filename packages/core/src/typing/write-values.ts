@@ -154,6 +154,13 @@ type Cells<S extends SchemaShape, T extends TableShape, R, Paths = false> = Each
 /** The columns that a row is sure to give. */
 type GivenIn<R> = { [C in keyof R]-?: 0 extends 1 & R[C] ? C : undefined extends R[C] ? never : C }[keyof R];
 
+/** Without `strictNullChecks`, every value may be `undefined`, and so no column is sure to be given. */
+type Needed<Column> = undefined extends string
+  ? Column extends string
+    ? 'sqlgen needs strictNullChecks: turn it on, or strict, in tsconfig.json'
+    : never
+  : `This insert needs ${Column & string}`;
+
 export type Missing<T extends TableShape, Given> = `This insert needs ${Exclude<T['required'], Given>}`;
 
 type Reason<CellArg> = CellArg extends Refused<infer Why> ? Why : never;
@@ -166,7 +173,7 @@ export type RefusedRow<_Why, S extends SchemaShape, T extends TableShape, R, Nee
   R,
   Paths
 > & {
-  readonly [C in Need]: C extends Exclude<keyof R, GivenIn<R>> ? Refused<`This insert needs ${C & string}`> : unknown;
+  readonly [C in Need]: C extends Exclude<keyof R, GivenIn<R>> ? Refused<Needed<C>> : unknown;
 };
 
 type Judged<Why, S extends SchemaShape, T extends TableShape, R, Need extends PropertyKey, Paths> = [Why] extends [
@@ -187,14 +194,7 @@ export type RowCheck<
   : R extends object
     ? [string, 0] extends [keyof R, 1 & R[keyof R]]
       ? R
-      : Judged<
-          Reasons<EachCell<S, T, R, Paths>> | `This insert needs ${Exclude<Need, GivenIn<R>> & string}`,
-          S,
-          T,
-          R,
-          Need,
-          Paths
-        >
+      : Judged<Reasons<EachCell<S, T, R, Paths>> | Needed<Exclude<Need, GivenIn<R>>>, S, T, R, Need, Paths>
     : Hints<T>;
 
 /** The new values of a row of `X`, or a callback that gives them. */
