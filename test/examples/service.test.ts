@@ -1,7 +1,9 @@
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { check } from 'sqlgen/codegen';
 import { migrate } from 'sqlgen/migrate';
 import { connect } from 'sqlgen/mysql';
@@ -50,6 +52,22 @@ describe.skipIf(!mariadb)('the example service', async () => {
     expect(await send('PATCH', '/tools/1', { deposit: 5 })).toMatchObject([200, { deposit: '5.00' }]);
     expect(await send('GET', '/tools/1')).toMatchObject([200, { loans: [{ id: 1, returned_at: expect.any(String) }] }]);
   });
+
+  test('takes its sort, fields and filters from the request', async () => {
+    await send('POST', '/tools', { name: 'Whisk', category: 'kitchen', deposit: 2 });
+    await send('POST', '/tools', { name: 'Wok', category: 'kitchen', deposit: 3 });
+    const rows = [{ name: 'Wok', deposit: '3.00' }, { name: 'Whisk', deposit: '2.00' }];
+    const path = '/tools?category=kitchen&maxDeposit=4&fields=deposit&sort=deposit&direction=desc';
+    expect(await send('GET', path)).toMatchObject([200, { rows }]);
+    expect(await send('GET', '/tools?sort=email')).toMatchObject([422, { fields: { sort: [expect.stringContaining('"name"')] } }]);
+  });
+
+  test('passes its own tests, which run in a sandbox', async () => {
+    const tsx = fileURLToPath(new URL('../node_modules/tsx/dist/cli.mjs', import.meta.url));
+    const args = [tsx, '--tsconfig', join(folder, '../../test/tsconfig.json'), '--test', '--test-reporter=tap', 'test/tools.test.ts'];
+    const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: folder });
+    expect(stdout).toMatch(/^# pass 3\n# fail 0$/m);
+  }, 180_000);
 
   test('answers bad input with its cause', async () => {
     expect(await send('POST', '/tools', { name: { a: 1 }, category: 'attic' })).toMatchObject([

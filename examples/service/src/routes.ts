@@ -1,63 +1,38 @@
-import { type Database, escapeLike, field, insertFormatter, updateFormatter } from 'sqlgen';
+import { type Database, field, insertFormatter, updateFormatter } from 'sqlgen';
 import { type Schema, schema } from './db/schema.js';
 import { HttpError, type Routes } from './http.js';
+import { loansOf } from './repositories/loans.js';
+import { EXTRA_FIELDS, SORTS, toolsOf } from './repositories/tools.js';
 
 // These follow the tables: a longer column or a new category needs only another pull.
 const newTool = insertFormatter(schema, 'tools').omit('id');
 const toolChange = updateFormatter(schema, 'tools').omit('id');
 const borrower = insertFormatter(schema, 'members').pick('email', 'name');
 
-const search = toolChange.pick('name', 'category').extend({ after: field().is('string').optional() });
-
-export const routesOn = (db: Database<Schema>): Routes => ({
-  'GET /tools': ({ query }) => {
-    const { name, category, after } = search.format(query);
-    return db
-      .from('tools')
-      .when(name, (tools, text) => tools.where('name', 'ilike', `%${escapeLike(text)}%`))
-      .when(category, (tools, category) => tools.where({ category }))
-      .select('id', 'name', 'category', 'count(loans) as timesLent')
-      .select((e) => ({ available: e.none('loans', { returned_at: null }) }))
-      .orderBy('name')
-      .cursorPage({ size: 20, after });
-  },
-
-  'GET /tools/:id': ({ id }) =>
-    db
-      .from('tools')
-      .include('loans', (loans) =>
-        loans.select('id', 'member.name as member', 'lent_at', 'returned_at').orderBy('id', 'desc').limit(5),
-      )
-      .find(id),
-
-  'POST /tools': async ({ body }) => {
-    const [id] = await db.insert('tools').values(newTool.format(body)).ids();
-    return { id };
-  },
-
-  'PATCH /tools/:id': async ({ id, body }) => {
-    const change = toolChange.format(body);
-    if (Object.keys(change).length > 0) await db.update('tools').set(change).where({ id }).run();
-    return db.from('tools').find(id);
-  },
-
-  'POST /tools/:id/loans': ({ id, body }) => {
-    const { email, name } = borrower.format(body);
-    return db.transaction(
-      async (tx) => {
-        // The lock makes two borrowers of one tool take turns.
-        await tx.from('tools').where({ id }).forUpdate().one();
-        if (await tx.from('loans').where({ tool_id: id, returned_at: null }).exists())
-          throw new HttpError(409, 'The tool is out.');
-        const { row: member } = await tx.findOrInsert('members', { email }, { name });
-        return tx.insert('loans').values({ tool_id: id, member_id: member.id }).returning('id', 'lent_at').one();
-      },
-      { retries: 3 },
-    );
-  },
-
-  'POST /loans/:id/return': async ({ id }) => {
-    const { count } = await db.update('loans').set({ returned_at: new Date() }).where({ id, returned_at: null }).run();
-    return count === 1 ? { id } : undefined;
-  },
+const search = toolChange.pick('name', 'category').extend({
+  maxDeposit: field().cast('number').optional(),
+  lentTo: field().is('string').optional(),
+  fields: field().is('string').map((text) => EXTRA_FIELDS.filter((name) => text.split(',').includes(name))).optional(),
+  sort: field().oneOf(SORTS).optional(),
+  direction: field().oneOf(['asc', 'desc']).optional(),
+  after: field().is('string').optional(),
 });
+
+export function routesOn(db: Database<Schema>): Routes {
+  const [tools, loans] = [toolsOf(db), loansOf(db)];
+  return {
+    'GET /tools': ({ query }) => tools.search(search.format(query)),
+    'GET /tools/:id': ({ id }) => tools.withLoans(id),
+    'POST /tools': async ({ body }) => ({ id: await tools.create(newTool.format(body)) }),
+    'PATCH /tools/:id': async ({ id, body }) => {
+      await tools.change(id, toolChange.format(body));
+      return tools.get(id);
+    },
+    'POST /tools/:id/loans': async ({ id, body }) => {
+      const loan = await loans.lend(id, borrower.format(body));
+      if (!loan) throw new HttpError(409, 'The tool is out.');
+      return loan;
+    },
+    'POST /loans/:id/return': async ({ id }) => ((await loans.close(id)) ? { id } : undefined),
+  };
+}
