@@ -56,15 +56,28 @@ describe.skipIf(!mariadb)('the example service', async () => {
   test('takes its sort, fields and filters from the request', async () => {
     await send('POST', '/tools', { name: 'Whisk', category: 'kitchen', deposit: 2 });
     await send('POST', '/tools', { name: 'Wok', category: 'kitchen', deposit: 3 });
-    const rows = [{ name: 'Wok', deposit: '3.00' }, { name: 'Whisk', deposit: '2.00' }];
+    const rows = [
+      { name: 'Wok', deposit: '3.00' },
+      { name: 'Whisk', deposit: '2.00' },
+    ];
     const path = '/tools?category=kitchen&maxDeposit=4&fields=deposit&sort=deposit&direction=desc';
     expect(await send('GET', path)).toMatchObject([200, { rows }]);
-    expect(await send('GET', '/tools?sort=email')).toMatchObject([422, { fields: { sort: [expect.stringContaining('"name"')] } }]);
+    expect(await send('GET', '/tools?sort=email')).toMatchObject([
+      422,
+      { fields: { sort: [expect.stringContaining('"name"')] } },
+    ]);
   });
 
   test('passes its own tests, which run in a sandbox', async () => {
     const tsx = fileURLToPath(new URL('../node_modules/tsx/dist/cli.mjs', import.meta.url));
-    const args = [tsx, '--tsconfig', join(folder, '../../test/tsconfig.json'), '--test', '--test-reporter=tap', 'test/tools.test.ts'];
+    const args = [
+      tsx,
+      '--tsconfig',
+      join(folder, '../../test/tsconfig.json'),
+      '--test',
+      '--test-reporter=tap',
+      'test/tools.test.ts',
+    ];
     const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: folder });
     expect(stdout).toMatch(/^# pass 3\n# fail 0$/m);
   }, 180_000);

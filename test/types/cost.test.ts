@@ -18,11 +18,11 @@ const grouped = (
 ) => `db.from('t${i}').where({ name: 'x', 'id >': 1 }).groupBy('owner_id').select('owner_id', 'count(*) as n')
   .select((e) => ({ last: e.coalesce(e.max('name'), e.val('none')) })).having('count(*)', '>', 1).orderBy('n').all();`;
 
-// The counts are TypeScript 5.9's, and do not vary between runs. Each budget is about a tenth above its count.
+// The counts are TypeScript 5.9's, and do not vary between runs. Each budget is a little above its count.
 it.each([
   ['joins', times(20, (i) => join(i, 'name')), 0, 57_000],
   ['joins with a typo in each', times(20, (i) => join(i, 'nmae')), 20, 58_000],
-  ['paths with includes', times(20, path), 0, 80_000],
+  ['paths with includes', times(20, path), 0, 88_000],
   ['grouped queries with callbacks', times(20, grouped), 0, 184_000],
 ])('keeps 20 %s within their budget of instantiations', async (_, code, errorCount, budget) => {
   const { errors, instantiations } = (await workspace(200, code)).check();

@@ -12,7 +12,10 @@ const borrower = insertFormatter(schema, 'members').pick('email', 'name');
 const search = toolChange.pick('name', 'category').extend({
   maxDeposit: field().cast('number').optional(),
   lentTo: field().is('string').optional(),
-  fields: field().is('string').map((text) => EXTRA_FIELDS.filter((name) => text.split(',').includes(name))).optional(),
+  fields: field()
+    .is('string')
+    .map((text) => EXTRA_FIELDS.filter((name) => text.split(',').includes(name)))
+    .optional(),
   sort: field().oneOf(SORTS).optional(),
   direction: field().oneOf(['asc', 'desc']).optional(),
   after: field().is('string').optional(),

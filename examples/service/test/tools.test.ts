@@ -38,13 +38,21 @@ test('a tool is lent to one member at a time', async () => {
   assert.ok(loan);
   assert.equal(await loans.lend(2, reader), undefined);
   const { rows } = await tools.search({ lentTo: reader.email });
-  assert.deepEqual(rows, [{ id: 2, name: 'Drill', category: 'workshop', timesLent: 1, available: false, lent_at: loan.lent_at }]);
+  assert.deepEqual(rows, [
+    { id: 2, name: 'Drill', category: 'workshop', timesLent: 1, available: false, lent_at: loan.lent_at },
+  ]);
   assert.deepEqual([await loans.close(loan.id), await loans.close(loan.id)], [true, false]);
 });
 
 test('a search filters, sorts and adds the fields that it is asked for', async () => {
   await tools.change(3, { deposit: 15 });
-  const { rows } = await tools.search({ category: 'workshop', maxDeposit: 30, fields: ['deposit'], sort: 'deposit', direction: 'desc' });
+  const { rows } = await tools.search({
+    category: 'workshop',
+    maxDeposit: 30,
+    fields: ['deposit'],
+    sort: 'deposit',
+    direction: 'desc',
+  });
   assert.deepEqual(
     rows.map(({ name, deposit, notes, timesLent }) => [name, deposit, notes, timesLent]),
     [

@@ -46,7 +46,10 @@ export function toolsOf(db: Database<Schema>) {
         .use(summary)
         .select(...(search.fields ?? []))
         .when(search.lentTo, (tools, email) =>
-          tools.join('loans as loan').where({ 'loan.member.email': email, 'loan.returned_at': null }).select('loan.lent_at'),
+          tools
+            .join('loans as loan')
+            .where({ 'loan.member.email': email, 'loan.returned_at': null })
+            .select('loan.lent_at'),
         )
         .pipe((tools) => sorted(tools, search))
         .cursorPage({ size: 20, after: search.after }),

@@ -180,8 +180,14 @@ export type Allowed<T, Uses, Clause, What = 'This'> = [Uses] extends [string]
           ? Refused<`${What & string} is an aggregate, which cannot stand in ${Clause & string}`>
           : T;
 
-/** An editor takes a filter that is not yet right for the left side of a comparison. No object is also a function. */
-type HalfWritten<X extends AnyScope, L, Clause> = L extends Record<string, unknown> ? FilterArg<X, L, Clause> & (() => never) : never;
+/**
+ * An editor takes a filter that is not yet right for the left side of a comparison. So it gets the filter's
+ * completions there, in a type that it cannot fit.
+ */
+type HalfWritten<X extends AnyScope, L, Clause> =
+  L extends Record<string, unknown>
+    ? FilterArg<X, L, Clause> & ([UnknownKeys<X, keyof L>] extends [never] ? () => never : unknown)
+    : never;
 
 /** What stands on the left. A to-many path asks whether any of its rows passes. */
 export type Left<X extends AnyScope, L, Clause> = Checked<
