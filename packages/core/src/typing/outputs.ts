@@ -105,9 +105,9 @@ type Link<In extends AnyScope['in'], Out extends AnyOutput, Names extends keyof 
   [Name in Names]: [RowFrom<Out>[Name & keyof RowFrom<Out>], In][0];
 } & {};
 
-// biome-ignore lint/suspicious/noExplicitAny: it lets every name pass for a key of `Declared`, and is in no result.
 type LinkedRow<
   In extends AnyScope['in'],
+  // biome-ignore lint/suspicious/noExplicitAny: every name then passes for a key of `Declared`. It is in no result.
   Out extends Output<any, unknown, unknown, unknown, unknown>,
 > = string extends Out['name'] ? RowFrom<Out> : Link<In, Out, Out['name']>;
 
