@@ -1,4 +1,11 @@
 export type { Database, DatabaseOptions, Transaction } from './database/database.js';
+export {
+  defineAggregate,
+  defineFunction,
+  defineOperator,
+  type SqlAggregate,
+  type SqlFunction,
+} from './database/define.js';
 export { offline } from './database/offline.js';
 export { escapeLike, param, type Sql, sql } from './database/tag.js';
 export type { ColumnBuilder } from './ddl/column.js';

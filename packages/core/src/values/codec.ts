@@ -22,7 +22,7 @@ export interface CodecShape<in out Columns extends Record<string, Codec>> {
   relations: Record<never, never>;
 }
 
-class TypeCodec {
+export class TypeCodec {
   constructor(
     readonly type: ValueType,
     readonly nullable: boolean,
