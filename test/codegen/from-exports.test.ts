@@ -98,6 +98,7 @@ describe.each(engines.filter(({ name }) => name === 'mariadb'))('$name', ({ dial
       'm/1.sql': Buffer.concat([
         Buffer.from("/*!40101 SET NAMES latin1 */;\ncreate table a (x enum('\xe9', '\x80'));\n", 'latin1'),
         Buffer.from("/*!40101 SET character_set_client = utf8 */;\ncreate table b (x enum('é'));\n"),
+        Buffer.from("/*!40101 SET character_set_client = @saved */;\ninsert into b values ('\xe9');\n", 'latin1'),
         Buffer.from("set names 'cp1251';\ncreate table c (x enum('\xe9')) charset utf8mb4;", 'latin1'),
       ]),
     });

@@ -117,6 +117,15 @@ describe.each(only('postgres'))('$name', (engine) => {
     await expect(migrate({ url })).rejects.toThrow(message);
   });
 
+  test("tables in a schema that the files create need a baseline, and those in another's do not", async () => {
+    const text = 'create schema if not exists app; create table if not exists app.t (id int);';
+    const { run, exec } = await project(engine, { '1.sql': text }, 'create schema auth create table users (id int)');
+    expect((await run('up', '--dry-run')).code).toBe(0);
+    await exec(text);
+    expect((await run('up')).stderr).toContain('such as app.t, but no history');
+    expect((await run('baseline')).stdout).toContain('Recorded 1 migration');
+  });
+
   test('a URL that says it is pooled is refused, and the config names a direct one', async () => {
     const { url, run, tables } = await project(engine, { '1.sql': TABLE });
     const pooled = urlWith(url, 'pgbouncer=true');
@@ -198,11 +207,28 @@ describe.each(mysqls)('$name', (engine) => {
       '1.sql':
         'create table t (id int primary key) engine = MyISAM;\ninsert into t values (1), (1);\ninsert into t values (2);',
     });
-    expect((await run('up')).stderr).toContain('The statement on line 2 may have taken effect in part');
+    expect((await run('up')).stderr).toContain('This statement may have taken effect in part');
     expect((await run('up')).stderr).toMatch(/1.sql:2: .* is unknown.*sqlgen migrate resolve/);
     await run('resolve', '--applied');
     expect([(await run('up')).code, await column('select id from t order by id')]).toEqual([0, [1, 2]]);
   });
+
+  test.each(['start transaction', 'set autocommit = 0'])(
+    'MyISAM rows that outlast a rollback are not written twice: %s',
+    async (start) => {
+      const file = (table: string) =>
+        `create table t (id int) engine = MyISAM; create table u (id int); ${start};
+      insert into u values (1); insert into t values (1); insert into ${table} values (2); commit;`;
+      const { run, exec, column } = await project(engine, { '1.sql': file('gone') });
+      expect((await run('up')).stderr).toContain('Some of its writes may have taken effect');
+      writeMigrations({ '1.sql': file('t') });
+      expect((await run('up')).stderr).toContain('is unknown');
+      await exec('delete from t');
+      await run('resolve', '--not-applied');
+      await run('up');
+      expect([await column('select id from t'), await column('select id from u')]).toEqual([[1, 2], [1]]);
+    },
+  );
 
   test('a down that fails goes on from its statement too', async () => {
     const file = (table: string) =>
@@ -233,6 +259,17 @@ describe.each(only('sqlite'))('$name', (engine) => {
     expect(await column('select id from parents')).toEqual([1, 2]);
     writeMigrations({ '2.sql': wrap(rebuild('')) });
     await migrate({ url });
+    expect(await column('select parent_id from children')).toEqual([1, 2]);
+  });
+
+  test('no pragma turns foreign keys on, and a key to a table that is gone is pointed out', async () => {
+    const { url, column } = await project(engine, {
+      '1.sql': FAMILY,
+      '2.sql': `pragma foreign_keys = on; ${rebuild('')} vacuum;`,
+      '3.sql':
+        'create table a (id integer primary key); create table b (id references a); alter table a rename to old; drop table old;',
+    });
+    expect((await migrate({ url })).warnings).toEqual([expect.stringContaining('A foreign key of b refers to old')]);
     expect(await column('select parent_id from children')).toEqual([1, 2]);
   });
 

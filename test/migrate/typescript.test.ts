@@ -52,7 +52,7 @@ describe.each(mysqls.slice(0, 1))('$name', (engine) => {
         await (await introspect(db)).insert('t').values({ n: 1 }).run();
         ${last}`);
     const { run, exec, column } = await project(engine, { '1.ts': file("throw new Error('Out of paper');") });
-    expect((await run('up')).stderr).toMatch(/1.ts:7: Out of paper\. The writes from line \S+ may have taken effect/);
+    expect((await run('up')).stderr).toMatch(/1.ts:7: Out of paper\. Some of its writes may have taken effect/);
     writeMigrations({ '1.ts': file('') });
     expect((await run('up')).stderr).toContain('whether the rest of this migration took effect is unknown');
     await exec('delete from t');

@@ -139,7 +139,9 @@ describe.each(only('sqlite'))('the files and the history', (engine) => {
 
   test.each([
     ["create table b (id int);\nselect 'a;", '2_b.sql:2: the string or quoted name that starts here is never closed'],
-    ['create table b (id int);\n-- down\ndrop table a;', '2_b.sql:2: What follows "-- down" would run now'],
+    ['create table b (id int);\n-- down\ndrop table a;', '2_b.sql:2: This comment marks no down section'],
+    ['-- up\nselect 1;\n-- DOWN:\ndrop table a;', '2_b.sql:3: This comment marks no down section'],
+    ['create table b (\n\u00a0\u00a0id int);', '2_b.sql:1: This statement holds a no-break'],
     [Buffer.from("\ninsert into a values ('\xe9');", 'latin1'), '2_b.sql:2: this line is not UTF-8'],
   ])('a file that cannot be read stops all before the first runs (%#)', async (text, message) => {
     const { run, tables } = await project(engine, { '1_a.sql': A, '2_b.sql': text });

@@ -39,6 +39,9 @@ const missingExtension =
 
 const extensionIn = ({ message }: Error) => missingExtension.exec(message)?.slice(1).find(Boolean);
 
+const extensionTypes =
+  /^type "(\w+\.)?(vector|halfvec|sparsevec|geometry|geography|citext|hstore|ltree)(\[\])?" does not exist/;
+
 const GET_THE_EXTENSION =
   'Name a Docker image that has it with --image, or a local server that has it with --binary, or read a migrated database with --url.';
 
@@ -135,7 +138,9 @@ class PostgresSession implements ScriptSession {
   }
 
   adviceFor(error: Error): string | undefined {
-    return extensionIn(error) && `The throwaway server lacks this extension. ${GET_THE_EXTENSION}`;
+    if (extensionIn(error)) return `The throwaway server lacks this extension. ${GET_THE_EXTENSION}`;
+    if (!extensionTypes.test(error.message)) return undefined;
+    return `This type is an extension's, so the files need a CREATE EXTENSION before it, and a server that has it. ${GET_THE_EXTENSION}`;
   }
 
   /** pg_dump empties the search path, which must not last into the next file. */

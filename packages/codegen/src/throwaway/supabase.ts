@@ -62,11 +62,14 @@ export const isPlatformExtension = (name: string): boolean =>
 
 /** The statements that make what `message` says is missing. They fail if the files have made that schema themselves. */
 export function stubFor(message: string): string | undefined {
-  const isPreinstalled =
-    /^function (uuid_generate_\w+|crypt|gen_salt|digest|hmac|gen_random_bytes)\(.* does not exist$/.test(message);
-  const name = isPreinstalled
-    ? 'extensions'
-    : /^(?:schema "(\w+)|relation "(\w+)\.\w+)" does not exist$/.exec(message)?.slice(1).find(Boolean);
+  if (
+    /^function (extensions\.)?(uuid_generate_\w+|crypt|gen_salt|digest|hmac|gen_random_bytes)\(.* does not exist$/.test(
+      message,
+    )
+  ) {
+    return `create schema if not exists extensions; comment on schema extensions is '${STUB_COMMENT}'; ${schemas.extensions}`;
+  }
+  const name = /^(?:schema "(\w+)|relation "(\w+)\.\w+)" does not exist$/.exec(message)?.slice(1).find(Boolean);
   if (!name || !Object.hasOwn(schemas, name)) return undefined;
   return `create schema ${name}; comment on schema ${name} is '${STUB_COMMENT}'; ${schemas[name]}`;
 }

@@ -32,7 +32,9 @@ export async function rollBack(session: Session): Promise<void> {
 
 export class RecordedSteps implements Steps {
   /** Whether work that may have taken effect is recorded as running. */
-  isUnknown = false;
+  private isUnknown = false;
+  /** Whether the file's own open transaction has writes that a rollback would leave in place. */
+  private hasLastingWrites = false;
   private done: Checkpoint;
   private seen = START;
   private isUntracked = false;
@@ -41,6 +43,11 @@ export class RecordedSteps implements Steps {
 
   constructor(private readonly recording: Recording) {
     this.done = recording.from;
+  }
+
+  /** After a failure: whether only the user can tell what has taken effect. */
+  get needsDecision(): boolean {
+    return this.isUnknown || this.hasLastingWrites;
   }
 
   get checksum(): string {
@@ -115,6 +122,11 @@ export class RecordedSteps implements Steps {
     };
 
     if (kind === 'begin' && !isInside) this.settingsOutside = await session.save(code);
+    // A record made inside the transaction would be rolled back, where rows of a MyISAM table would not.
+    if (kind === 'begin' && !isInside && (await session.canUndo?.()) === false) {
+      await record({ done: this.done, running: 'rest', line });
+    }
+    if (kind !== 'session' && kind !== 'atomic') this.hasLastingWrites = false;
     // These are done again with the statement that they lead up to.
     if (kind === 'session' || kind === 'begin') return send();
     if (kind === 'commit' || kind === 'rollback') {
@@ -140,7 +152,9 @@ export class RecordedSteps implements Steps {
     }
 
     const results = step.hasResult ? ['0'] : undefined;
-    await record({ done: this.done, running: { ...reached(results), session: await save() }, line });
+    const waitsForCommit = isInside && kind === 'atomic';
+    const running = waitsForCommit ? 'rest' : { ...reached(results), session: await save() };
+    await record({ done: this.done, running, line });
     this.isUnknown = true;
     let result: StepResult;
     try {
@@ -155,6 +169,7 @@ export class RecordedSteps implements Steps {
       if (!this.isUnknown && !isInside) await record({ done: this.done, line });
       throw error;
     }
+    this.hasLastingWrites ||= waitsForCommit && !!session.mayBePartial?.(step.code, undefined);
     this.done = await recordDone(result);
     this.isUnknown = false;
     return result;

@@ -1,7 +1,6 @@
 /** Runs one file and records it, so that the history is true however the run ends. */
 
-import type { Session } from '../engines/session.js';
-import { driverError } from '../engines/session.js';
+import { driverError, type Session } from '../engines/session.js';
 import { NO_STATEMENTS, withStatement } from '../folder/checksums.js';
 import { DECIDE, FORGET } from '../history/compare.js';
 import type { History, HistoryRow } from '../history/history.js';
@@ -110,20 +109,19 @@ async function statementByStatement(
       await restore();
       // The file's own transaction may have taken some of the progress with it.
       const progress = await stored();
-      if (progress?.running && steps.isUnknown) {
-        const what = progress.running === 'rest' ? 'The writes from line' : 'The statement on line';
-        return {
-          error,
-          outcome: `${what} ${progress.line ?? '?'} may have taken effect in part. ${DECIDE}`,
-          mayRepeat: false,
-        };
+      if (progress?.running && steps.needsDecision) {
+        const what =
+          progress.running === 'rest'
+            ? 'Some of its writes may have taken effect.'
+            : 'This statement may have taken effect in part.';
+        return { error, outcome: `${what} ${DECIDE}`, mayRepeat: false };
       }
       if (row && progress) await history.stop(row, { ...progress, running: undefined, line: body.locate(error).line });
       const done = progress?.done.statements ?? 0;
       const outcome =
         done > 0
           ? `The first ${done === 1 ? 'statement' : `${done} statements`} of this file took effect. Mend what follows, and run ${commandOf(row)} to go on from there.`
-          : row && 'Nothing of this file took effect.';
+          : row && 'No earlier statement of this file took effect.';
       return { error, outcome, mayRepeat: row !== undefined };
     } catch {
       return { error, outcome: lost(row), mayRepeat: false };

@@ -31,13 +31,20 @@ function refuseUnsafe(script: Script, steps: readonly Step[], session: Session, 
   if (stray)
     refuse(
       { text: '', line: stray },
-      'What follows "-- down" would run now, since the file has no "-- up". Add that at the top, or reword this comment',
+      'This comment marks no down section, so what follows would run now. Write the lines "-- up" and "-- down" just so, or reword it',
     );
   const mayHoldBytes = script.recoded && /blob|binary/i.test(script.text);
   let isInside = isTransactional;
   for (const step of steps) {
     const reason = session.refused.find(([pattern]) => pattern.test(step.code))?.[1];
     if (reason) refuse(step, reason);
+    // SQLite and PostgreSQL would make it a part of the name beside it.
+    if (/[\u00a0\u200b]/.test(step.code) && /[\u00a0\u200b]/.test(blanked(step.code, script.syntax, 'name'))) {
+      refuse(
+        { text: '', line: step.line },
+        'This statement holds a no-break or zero-width space, which is no space in SQL. Replace it',
+      );
+    }
     if (mayHoldBytes && /^(insert|replace)\b/i.test(step.code) && /[\u0080-\uffff]/.test(step.text)) {
       refuse(step, 'Text cannot be told from raw bytes in this code page. Dump it again as UTF-8 with --hex-blob');
     }

@@ -54,14 +54,14 @@ async function adoptedFiles(
 export function baseline(options: BaselineOptions): Promise<BaselineResult> {
   const { to, none, adopt, dryRun } = options;
   return withRunner(options, false, async (runner) => {
-    if (!dryRun) await runner.lock();
-    const survey = await runner.survey();
+    const survey = await runner.lockAndSurvey();
     const real = survey.rows.find(({ state }) => state !== 'baseline');
     if (real)
       throw new MigrationError(
         `The database already has a history: sqlgen has run ${real.name}. Use sqlgen migrate up.`,
       );
-    if (survey.tables.length === 0) {
+    // A server may have the tables in another schema or database than the history.
+    if (survey.tables.length === 0 && (to === undefined || runner.session.dialect === 'sqlite')) {
       throw new MigrationError('The database has no tables, so it needs no baseline. Run sqlgen migrate up.');
     }
     const found = adopt ? [adopt] : none || to !== undefined ? [] : toolsAmong(survey.tables);

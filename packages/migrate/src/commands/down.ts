@@ -52,8 +52,7 @@ export function down(options: DownOptions): Promise<string[]> {
   const { to, steps = 1, dryRun, allowEdited, onPlan, onDone } = options;
   if (!Number.isInteger(steps) || steps < 1) throw new SqlgenError('--steps must be a whole number from 1 up.');
   return withRunner(options, false, async (runner) => {
-    if (!dryRun) await runner.lock();
-    const { entries } = await runner.survey();
+    const { entries } = await runner.lockAndSurvey();
     refuse(entries.filter(({ state, row }) => state === 'unknown' || row?.state === 'applying'));
     const applied = entries
       .filter((entry): entry is Applied => !!entry.row && !isRepeatable(entry.name))

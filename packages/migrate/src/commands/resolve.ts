@@ -15,8 +15,7 @@ export interface Resolved {
 export function resolveStopped(options: RunnerOptions, decision: Decision): Promise<Resolved> {
   return withRunner(options, false, async (runner) => {
     const { history } = runner;
-    await runner.lock();
-    const { row, file } = (await runner.survey()).entries.find((entry) => entry.row?.progress) ?? {};
+    const { row, file } = (await runner.lockAndSurvey()).entries.find((entry) => entry.row?.progress) ?? {};
     if (!row?.progress) throw new MigrationError('No migration has stopped halfway, so there is nothing to resolve.');
     const { done, running, orphans, line } = row.progress;
     const direction = row.state === 'reverting' ? 'down' : 'up';

@@ -21,7 +21,7 @@ import { folderOf, type RunnerOptions } from './options.js';
 
 /** The database and the folder at one moment. */
 export interface Survey {
-  /** The tables of the default schema, without the history. */
+  /** The project's tables, without the history. */
   readonly tables: readonly string[];
   readonly hasHistory: boolean;
   readonly rows: readonly HistoryRow[];
@@ -51,11 +51,15 @@ export class Runner {
     this.progress = options.onProgress ?? (() => {});
   }
 
-  async lock(): Promise<void> {
+  /** A dry run takes the lock only to find out whether an unfinished migration is another runner's work. */
+  async lockAndSurvey(): Promise<Survey> {
+    const unlocked = this.options.dryRun ? await this.survey() : undefined;
+    if (unlocked && !unlocked.rows.some(({ progress }) => progress)) return unlocked;
     for (let wait = 20; !(await this.session.tryLock()); wait = Math.min(wait * 2, 500)) {
       if (wait === 20) this.progress('Waiting for another runner to finish');
       await sleep(wait);
     }
+    return this.survey();
   }
 
   /** The files in their order for a database that has these names in its history. */
@@ -63,11 +67,20 @@ export class Runner {
     return this.folder.migrations(recorded, syntaxes[this.session.dialect], this.options.placeholders);
   }
 
+  /** A project may keep every table in schemas that its migrations create. Other schemas may be anyone's. */
+  private async tablesInOwnSchemas(): Promise<string[]> {
+    const others = (await this.session.tablesElsewhere?.()) ?? [];
+    if (others.length === 0) return [];
+    const created = new Set(this.files([]).flatMap(({ createdSchemas }) => createdSchemas));
+    return others.filter(([schema]) => created.has(String(schema).toLowerCase())).map((names) => names.join('.'));
+  }
+
   async survey(): Promise<Survey> {
     const all = await this.session.tables();
     const tables = all.filter((name) => name !== HISTORY_TABLE).sort();
     const hasHistory = tables.length < all.length;
     if (hasHistory) await this.history.checkFormat();
+    if (tables.length === 0) tables.push(...(await this.tablesInOwnSchemas()));
     const rows = hasHistory ? await this.history.rows() : [];
     const entries = compare(this.files(rows.map(({ name }) => name)), rows);
     return {

@@ -34,8 +34,7 @@ function withCallbacks(due: readonly Due[], callbacks: readonly string[]): strin
 async function applyDue(runner: Runner, options: RunnerOptions & Listeners): Promise<MigrateResult> {
   const { to, dryRun, onPlan, onDone } = options;
   const { history } = runner;
-  if (!dryRun) await runner.lock();
-  const { entries, rows, hasHistory, needsBaseline } = await runner.survey();
+  const { entries, rows, hasHistory, needsBaseline } = await runner.lockAndSurvey();
   if (needsBaseline) throw new MigrationError(needsBaseline);
   refuse(entries.filter((entry) => blocksUp(entry, options)));
   const due = dueAmong(entries, to === undefined ? undefined : findNamed(entries, to));
@@ -56,7 +55,8 @@ async function applyDue(runner: Runner, options: RunnerOptions & Listeners): Pro
 
   if (!hasHistory && due.length > 0) await history.create();
   for (const { state, row, file } of entries) {
-    if (state === 'edited' && row && file) await history.put({ ...row, checksum: file.checksum });
+    if (state === 'edited' && row && file)
+      await history.put({ ...row, checksum: file.checksum, upChecksum: undefined });
   }
   const applied: string[] = [];
   let position = rows.at(-1)?.position ?? 0;

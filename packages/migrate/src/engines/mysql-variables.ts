@@ -28,6 +28,7 @@ function namesIn(code: string) {
     [...list.toLowerCase().matchAll(/(\w+)\s*:?=/g)].map(([, name = '']) => name),
   );
   return {
+    stopsClock: settings.includes('timestamp'),
     variables: all(/(?<![\w@])@([\w$.]{1,64})/g),
     settings: [...new Set([...implied, ...settings])].filter((name) => !running.test(name)),
   };
@@ -93,10 +94,9 @@ export class MysqlVariables {
         });
     }
     const variables = Object.keys(state).filter((name) => /^@[\w$.]+$/.test(name));
+    if (this.names.stopsClock) await connection.query('set timestamp = default');
     const assignments = variables.map((name) => `, ${name} = ${valueAsSql(state[name] ?? null)}`).join('');
-    await connection.query(
-      `set timestamp = default, last_insert_id = ${BigInt(state['last_insert_id()'] ?? 0)}${assignments}`,
-    );
+    await connection.query(`set last_insert_id = ${BigInt(state['last_insert_id()'] ?? 0)}${assignments}`);
     if (state['database()']) await connection.query(`use ${mysql.quote(state['database()'])}`);
   }
 }

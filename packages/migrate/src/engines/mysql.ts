@@ -116,7 +116,8 @@ class MysqlSession implements Session {
       if (error.errno !== NO_SUCH_HANDLER || !/^(deallocate|drop)\b/i.test(text)) throw error;
     });
     // The text is already decoded, and goes as UTF-8.
-    const charset = text.length < 1000 && [...text.matchAll(syntaxes.mysql.encoding as RegExp)][0]?.[1];
+    const charset =
+      mysqlStatement('set\\b').test(text) && [...text.matchAll(syntaxes.mysql.encoding as RegExp)][0]?.[1];
     if (charset && !/^utf8mb4$/i.test(charset)) await this.native.query('set names utf8mb4');
   }
 
@@ -140,7 +141,7 @@ class MysqlSession implements Session {
   async canUndo(): Promise<boolean> {
     const others = this.qualifiers.map((name) => `, '${name}'`).join('');
     this.isAllTransactional ??= !(
-      await this.rows(`select 1 from information_schema.tables
+      await this.query(`select 1 from information_schema.tables
         where table_schema ${others ? `in (database()${others})` : '= database()'} and table_type <> 'SEQUENCE'
           and engine not in (select engine from information_schema.engines where transactions = 'YES') limit 1`)
     ).length;

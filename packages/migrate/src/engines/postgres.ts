@@ -32,6 +32,11 @@ const kinds: readonly (readonly [RegExp, StatementKind])[] = [
   ],
 ];
 
+/** The tables and views that belong to no extension. */
+const TABLES = `from pg_class c join pg_namespace n on n.oid = c.relnamespace
+  where c.relkind in ('r', 'p', 'v', 'm', 'f')
+    and not exists (select from pg_depend d where d.classid = 'pg_class'::regclass and d.objid = c.oid and d.deptype = 'e')`;
+
 /** In the order in which they can be set. */
 const roles = ['session_authorization', 'role'];
 
@@ -70,13 +75,16 @@ class PostgresSession implements Session {
     const schema = postgresLiteral(this.schema);
     const rows = await rowsOf(
       this.native,
-      `select case when n.nspname = ${schema} then '' else 'drizzle.' end || c.relname
-        from pg_class c join pg_namespace n on n.oid = c.relnamespace
-        where c.relkind in ('r', 'p', 'v', 'm', 'f')
-          and (n.nspname = ${schema} or (${schema}, n.nspname, c.relname) = ('public', 'drizzle', '__drizzle_migrations'))
-          and not exists (select from pg_depend d where d.classid = 'pg_class'::regclass and d.objid = c.oid and d.deptype = 'e')`,
+      `select case when n.nspname = ${schema} then '' else 'drizzle.' end || c.relname ${TABLES}
+        and (n.nspname = ${schema} or (${schema}, n.nspname, c.relname) = ('public', 'drizzle', '__drizzle_migrations'))`,
     );
     return rows.map(([name]) => String(name));
+  }
+
+  async tablesElsewhere(): Promise<Rows> {
+    if (this.schema !== 'public') return [];
+    const others = "n.nspname !~ '^(pg_|public$|information_schema$)'";
+    return rowsOf(this.native, `select n.nspname, min(c.relname::text) ${TABLES} and ${others} group by 1 order by 1`);
   }
 
   async createHistory(table: string, columns: string): Promise<void> {

@@ -39,6 +39,8 @@ export interface Session {
   tryLock(): Promise<boolean>;
   /** The tables of the default schema. */
   tables(): Promise<string[]>;
+  /** PostgreSQL: a table of each other schema, as schema and name. None if the URL has chosen a schema of its own. */
+  tablesElsewhere?(): Promise<Rows>;
   /** `columns` are those after `name` and `progress`, whose types differ by engine. */
   createHistory(table: string, columns: string): Promise<unknown>;
   /** Reads or writes a history, whatever role or transaction mode the files have set. Values come as text. */

@@ -35,3 +35,14 @@ export function refuseNewOrphans(before: Orphans, after: Orphans): void {
     `This breaks a foreign key of ${broken.map(([name]) => name).join(', ')}: rows lack the row that they refer to, or the key's target is gone. Foreign keys are off while a migration runs, so it must delete or update such rows itself.`,
   );
 }
+
+/** A key whose table is gone has no orphans while its own table is empty, but fails the first insert. */
+export async function danglingKeyWarnings(query: Query): Promise<string[]> {
+  const rows = await query(`select distinct t.name, k."table" from sqlite_master t, pragma_foreign_key_list(t.name) k
+    where t.type = 'table' and t.sql not like 'create virtual%'
+      and not exists (select 1 from sqlite_master p where p.name = k."table" collate nocase)`);
+  return rows.map(
+    ([child, parent]) =>
+      `A foreign key of ${child} refers to ${parent}, which does not exist. Renaming a table takes the keys to it along, so rebuild one by creating the new table first and renaming it last.`,
+  );
+}

@@ -11,7 +11,7 @@ import {
   type SessionState,
   type StatementKind,
 } from './session.js';
-import { countOrphans, refuseNewOrphans, sqliteLiteral } from './sqlite-foreign-keys.js';
+import { countOrphans, danglingKeyWarnings, refuseNewOrphans, sqliteLiteral } from './sqlite-foreign-keys.js';
 
 /** What better-sqlite3 and `node:sqlite` have. */
 interface Handle {
@@ -30,7 +30,10 @@ const kinds: readonly (readonly [RegExp, StatementKind])[] = [
 ];
 
 /** The pragmas that change what a later statement does. */
-const pragmas = ['foreign_keys', 'legacy_alter_table', 'recursive_triggers', 'ignore_check_constraints'];
+const pragmas = ['legacy_alter_table', 'recursive_triggers', 'ignore_check_constraints'];
+
+/** Milliseconds that the runner's own statements wait for the file, since they are not tried again. */
+const HISTORY_TIMEOUT = 30_000;
 
 function isBusy(error: unknown): boolean {
   const { code, errcode } = driverError(error);
@@ -58,8 +61,8 @@ class SqliteSession implements Session {
   ) {}
 
   /** SQLite's own way to wait would block the event loop, and with it a holder in this same process. */
-  private async patiently<T>(attempt: () => T): Promise<T> {
-    const end = performance.now() + (this.lockTimeout || Infinity);
+  private async patiently<T>(attempt: () => T, atLeast = 0): Promise<T> {
+    const end = performance.now() + Math.max(this.lockTimeout || Infinity, atLeast);
     for (let wait = 1; ; wait = Math.min(wait * 2, 25)) {
       try {
         return attempt();
@@ -112,12 +115,13 @@ class SqliteSession implements Session {
 
   /** Without a rowid, writing to it leaves `last_insert_rowid()` as it is. */
   createHistory(table: string, columns: string): Promise<unknown> {
-    return this.execute(`create table ${table} (name text primary key, ${columns}, progress text) without rowid`);
+    return this.query(`create table ${table} (name text primary key, ${columns}, progress text) without rowid`);
   }
 
   async query(text: string): Promise<Rows> {
-    if (!/^(select|pragma)\b/.test(text)) return this.execute(text).then(() => []);
-    const rows = await this.patiently(() => this.native.prepare(text).all());
+    if (!/^(select|pragma)\b/.test(text))
+      return this.patiently(() => this.native.exec(text), HISTORY_TIMEOUT).then(() => []);
+    const rows = await this.patiently(() => this.native.prepare(text).all(), HISTORY_TIMEOUT);
     return rows.map((row) => Object.values(row).map((value) => (value === null ? null : String(value))));
   }
 
@@ -127,6 +131,13 @@ class SqliteSession implements Session {
 
   execute(text: string): Promise<unknown> {
     return this.patiently(() => this.native.exec(text));
+  }
+
+  /** Generated files turn foreign keys on between two rebuilds, and count on a transaction to ignore that. */
+  async around<T>(code: string, run: () => Promise<T>): Promise<T> {
+    const result = await run();
+    if (/^pragma\b.*\bforeign_keys\b/is.test(code)) this.native.exec('pragma foreign_keys = off');
+    return result;
   }
 
   begin(): Promise<unknown> {
@@ -165,6 +176,10 @@ class SqliteSession implements Session {
     const after = await countOrphans((text) => this.query(text));
     refuseNewOrphans(before, after);
     this.knownOrphans = after;
+  }
+
+  warnings(): Promise<string[]> {
+    return danglingKeyWarnings((text) => this.query(text));
   }
 
   isBlocked(error: unknown): boolean {

@@ -29,7 +29,11 @@ export interface MigrationFile {
   readonly checksum: string;
   /** Flyway's `R__` files run again whenever they change. */
   readonly isRepeatable: boolean;
+  /** In lower case. */
+  readonly createdSchemas: readonly string[];
 }
+
+const createsSchema = /\bcreate\s+schema\s+(?:if\s+not\s+exists\s+)?(?:"([^"]+)"|(\w+))/gi;
 
 export const nameOf = (path: string): string =>
   path
@@ -96,9 +100,12 @@ export class MigrationFolder {
         );
       paths.set(name, path);
       const text = isModulePath(path) ? (readText(path, /^/) ?? '') : readScript(path, syntax).text;
+      const createdSchemas = [...text.matchAll(createsSchema)].map(([, quoted, plain = '']) =>
+        (quoted ?? plain).toLowerCase(),
+      );
       const repeats = isRepeatable(path);
       const checksum = checksumOf(repeats ? withPlaceholders(text, placeholders) : text);
-      return { name, path, downPath: down && join(this.root, down), checksum, isRepeatable: repeats };
+      return { name, path, downPath: down && join(this.root, down), checksum, isRepeatable: repeats, createdSchemas };
     });
   }
 }

@@ -1,6 +1,7 @@
 /** Holds the files against the history. */
 
 import { shownPath } from '../files/read-text.js';
+import { NO_STATEMENTS } from '../folder/checksums.js';
 import type { MigrationFile } from '../folder/migration-folder.js';
 import { isRepeatable } from '../layout/flyway-order.js';
 import { inNaturalOrder } from '../layout/natural-order.js';
@@ -80,7 +81,11 @@ export function compare(files: readonly MigrationFile[], rows: readonly HistoryR
     if (file.isRepeatable) return { state: 'pending' };
     const path = shownPath(file.path);
     if (row) {
-      const problem = `${path} was edited after it was applied. Restore it and put the change in a new migration, or accept the edit without running it with --allow-edited.`;
+      const way =
+        row.upChecksum === NO_STATEMENTS
+          ? 'It was empty then: to have it run, revert it with sqlgen migrate down first. Otherwise'
+          : 'Restore it and put the change in a new migration, or';
+      const problem = `${path} was edited after it was applied. ${way} accept the edit without running it with --allow-edited.`;
       return { state: 'edited', problem };
     }
     const isBeforeFileless = lastFileless && inNaturalOrder([file.name, lastFileless])[0] === file.name;

@@ -74,5 +74,7 @@ export function findScripts(given: readonly string[]): string[] {
       root,
     );
   });
-  return inFlywayOrder([...new Set(files)].filter(isScript));
+  const scripts = [...new Set(files)].filter(isScript);
+  if (scripts.length > 0 || !files[0]) return inFlywayOrder(scripts);
+  throw new SqlgenError(`${shownPath(files[0])} is no migration, since it lacks "export default defineMigration(".`);
 }

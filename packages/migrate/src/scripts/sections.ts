@@ -25,9 +25,12 @@ export function sectionOf(text: string, direction: Direction): string {
   return text.split('\n').map(keep).join('\n');
 }
 
-/** The line of a `-- down` that is no marker, for want of an `-- up`, though its writer may have meant one. */
+const likeDown = /^\s*(--|#|\/\*)[\W_]*((migrate|goose)\W*)?down([\W_]+(section|script|migration))?[\W_]*$/i;
+
+/** The line of a comment that its writer may have meant as the down marker, in a file that has none. */
 export function strayDownLine(text: string): number | undefined {
-  const at = up.test(text) || surelyDown.test(text) ? -1 : text.split('\n').findIndex((line) => bareDown.test(line));
+  if (sectionOf(text, 'down').trim()) return undefined;
+  const at = text.split('\n').findIndex((line) => line.length < 200 && likeDown.test(line));
   return at < 0 ? undefined : at + 1;
 }
 

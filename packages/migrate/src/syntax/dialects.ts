@@ -22,7 +22,7 @@ const mysql: Syntax = {
     /^(drop|use|set(?!\s+statement\b)|insert|replace|update|delete|select|call|grant|truncate|rename|(create|alter)\s+(or\s+replace\s+)?(unique\s+)?(table|index|view|database|schema))\b/i,
   compound:
     /^(create\s+(or\s+replace\s+)?(definer\s*=\s*\S+\s+)?(aggregate\s+)?(trigger|procedure|function|event)|begin\s+not\s+atomic)\b/i,
-  encoding: new RegExp(`^[ \\t]*(?:/\\*M?!\\d*\\s*)?${setsCharset}\\s*['"\`]?(\\w+)`, 'gim'),
+  encoding: new RegExp(`(?:^|;)[ \\t]*(?:/\\*M?!\\d*\\s*)?${setsCharset}\\s*['"\`@]?(\\w+)`, 'gim'),
   // The text is already decoded, and goes as UTF-8.
   skipped: [/^\/\*M?!999999\\-/, mysqlStatement(`${setsCharset}(?!\\W*utf8mb4)[^,]*$`)],
   refused: [[/^(source\s|\\)/i, 'This is a command of the mysql client. Remove it, and give each file on its own']],
@@ -39,7 +39,7 @@ const postgres: Syntax = {
   command: /\\/,
   compound: /^create\s+(or\s+replace\s+)?(function|procedure)\b/i,
   rowsFollow: /^copy\b.*\bfrom\s+stdin\b/is,
-  encoding: new RegExp(`^[ \\t]*${setsEncoding}\\s*['"]?([\\w-]+)`, 'gim'),
+  encoding: new RegExp(`(?:^|;)[ \\t]*${setsEncoding}\\s*['"]?([\\w-]+)`, 'gim'),
   skipped: [
     /^\\(restrict|unrestrict|echo|qecho|timing|pset|set\s+(ON_ERROR_STOP|ECHO|QUIET|VERBOSITY))(\s|$)/i,
     new RegExp(`^${setsEncoding}`, 'i'),
