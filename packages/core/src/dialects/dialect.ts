@@ -92,17 +92,12 @@ export interface Nesting {
   revive(type: ValueType): Decode | undefined;
 }
 
-/** Gives ON DUPLICATE KEY a condition, and a count of the rows that failed it, through variables of the session. */
+/** What ON DUPLICATE KEY evaluates for a row that is there. Neither keeps anything that a later statement needs. */
 export interface Duplicates {
-  /** The statements that go before and after the insert. */
-  readonly resetSkipped: string;
-  readonly readSkipped: string;
-  /** The first assignment's value: it works out the condition, and leaves `column` as it is. */
-  test(allowed: SqlPart, column: string): SqlPart;
-  /** A later assignment's value. */
-  ifAllowed(value: SqlPart, column: string): SqlPart;
-  /** A value that leaves `column` as it is, and makes it the statement's insert id. */
-  reportId(column: string): SqlPart;
+  /** Fails the statement unless `test` is true. The driver reports a `unique` error whose constraint is `failure`. */
+  require(test: SqlPart, failure: 'sqlgen_key' | 'sqlgen_skipped'): SqlPart;
+  /** Makes `id` the statement's insert id. */
+  report(id: string): string;
 }
 
 export interface Writing {

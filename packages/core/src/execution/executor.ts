@@ -34,7 +34,10 @@ export interface Result {
   readonly rows: unknown[][];
   /** Of a `raw` statement that gave rows. */
   readonly columns?: readonly string[];
-  /** The rows that a write matched. */
+  /**
+   * The rows that a write matched. Of a MySQL insert with several rows of values: its affected rows, less the
+   * duplicates that the server's answer names.
+   */
   readonly count: number;
   /** MySQL and SQLite: the id that the engine reports for an insert, exact. */
   readonly insertId?: number | bigint | string | undefined;

@@ -21,11 +21,12 @@ export interface Verdict {
   readonly sawValues: boolean;
 }
 
+export const plainValue = (value: unknown, params: Params | undefined): unknown =>
+  value instanceof Param ? value.read(params) : value instanceof Literal ? value.value : value;
+
 /** A row as hooks and formatters see it: with values in place of its params and of `e.val`. */
 export function plainValues(row: PlainRow, params: Params | undefined): PlainRow {
-  const plain = (value: unknown) =>
-    value instanceof Param ? value.read(params) : value instanceof Literal ? value.value : value;
-  return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, plain(value)]));
+  return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, plainValue(value, params)]));
 }
 
 /**

@@ -4,6 +4,7 @@ import type { RunOptions } from '../execution/executor.js';
 import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { Checked } from './checked.js';
 import type { ResultOf } from './clauses.js';
+import type { ConditionArg, ConditionUses } from './conditions.js';
 import type { CompiledSql, NamedValues, ParamsArg } from './endings.js';
 import type { Add, Needs, Noted, Notes, Problem, Unless, WhyOf } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
@@ -114,6 +115,14 @@ type UpdateArg<S extends SchemaShape, T extends TableShape, Name, U> = Checked<
   }
 >;
 
+type UniqueIndex<T extends TableShape> = T extends { uniqueIndexes: infer Name }
+  ? Name
+  : Refused<'This schema lists no unique index of this table: pull it again'>;
+
+type ConflictTarget<T extends TableShape, Key> =
+  | { readonly key: UniqueKeyArg<T, Key>; readonly index?: undefined }
+  | { readonly index: UniqueIndex<T>; readonly key?: undefined };
+
 type NoLookups<R> = {
   [C in keyof R]-?: unknown extends R[C]
     ? never
@@ -135,13 +144,21 @@ export interface Insert<
   in out Name,
   in out QueryNotes = Notes<never>,
 > {
-  /** Leaves out the rows that would break a unique key. Any other error is still one. */
-  ignoreDuplicates(): Insert<S, T, Name, QueryNotes>;
+  /**
+   * Leaves out the rows that would break a unique key: any, or only the `key` or `index` that is named. Any other error
+   * is still one.
+   *
+   * @example
+   * await db.insert('tags').values({ name: 'poetry' }).ignoreDuplicates({ key: ['name'] }).run();
+   */
+  ignoreDuplicates<const Key = unknown>(options?: ConflictTarget<T, Key>): Insert<S, T, Name, QueryNotes>;
   /** Deletes the rows that a new one would clash with, on any unique key. */
   replace(): Insert<S, T, Name, QueryNotes>;
   /**
    * Updates the row that has the same `key`, and inserts the rest. `update` lists the columns that take the new value
-   * where a row gives one, or gives expressions; by default it is all but the primary key. MySQL and MariaDB react to any unique key.
+   * where a row gives one, or gives expressions; by default it is all but the primary key. `index` names a unique index in place of
+   * the `key`, such as a partial one. With `where`, only an existing row that passes it is updated. Without the `strict`
+   * option, MySQL and MariaDB react to any unique key, whichever `key` is named.
    *
    * @example
    * const book = { isbn: '9780141439587', title: 'Emma', author_id: 1, price: 8, published: '1815-12-23', stock: 5 };
@@ -152,10 +169,20 @@ export interface Insert<
    *   .upsert({ key: ['isbn'], update: (e) => ({ stock: e.add('stock', 'incoming.stock') }) })
    *   .run();
    */
-  upsert<const Key, U = unknown>(options: {
-    readonly key: UniqueKeyArg<T, Key>;
-    readonly update?: UpdateArg<S, T, Name, U>;
-  }): Insert<S, T, Name, Add<QueryNotes, UpdateUses<S, T, ResultOf<U>>>>;
+  upsert<const Key = unknown, U = unknown, C = unknown>(
+    options: ConflictTarget<T, Key> & {
+      readonly update?: UpdateArg<S, T, Name, U>;
+      readonly where?: ConditionArg<UpsertScope<S, T, Name>, C, 'WHERE'>;
+    },
+  ): Insert<
+    S,
+    T,
+    Name,
+    Add<
+      QueryNotes,
+      UpdateUses<S, T, ResultOf<U>> | (unknown extends C ? never : Needs<ConditionUses<UpsertScope<S, T, Name>, C>>)
+    >
+  >;
   /** Takes a step unless `value` is `undefined`, `null` or `false`. */
   when<Value, NewNotes>(
     value: Value,

@@ -2,13 +2,15 @@
 
 import { ValueError } from '../errors/errors.js';
 import { refuse, shown } from '../errors/refuse.js';
+import { plainValue } from '../model/before-hooks.js';
 import { columnOf, isStored, type StoredColumn, type StoredTable, type Table } from '../model/catalog.js';
 import { mustMatch } from '../model/combine.js';
 import type { Context } from '../model/context.js';
 import type { Expression } from '../model/expression.js';
 import { asExpression, bindAs, isAlwaysNull, Literal, nullAs } from '../model/operands.js';
 import { mustShareClock, Now, onClockOf } from '../model/time-zones.js';
-import type { SqlPart } from '../pieces/piece.js';
+import type { Params } from '../pieces/bound.js';
+import { Piece, type SqlPart } from '../pieces/piece.js';
 import { isBytes } from '../values/realms.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
@@ -84,6 +86,12 @@ export function stored(context: Context, column: StoredColumn, value: unknown): 
 /** Whether a value is known before the statement runs. */
 export const isConstant = (value: unknown): boolean =>
   value instanceof Literal || value instanceof Now || !asExpression(value);
+
+/** A row's values for a key, if it gives each as a plain value that is not null. */
+export function givenKey(row: PlainRow, names: readonly string[], params?: Params): unknown[] | undefined {
+  const key = names.map((name) => plainValue(row[name], params) ?? null);
+  return key.some((value) => value === null || value instanceof Piece) ? undefined : key;
+}
 
 /** Refuses an expression that the column cannot take, and gives it on the column's clock. */
 export function assignable(context: Context, column: StoredColumn, given: Expression): Expression {

@@ -2,11 +2,12 @@
 
 import { compare, tupleIn } from '../language/compare.js';
 import { columnOf, type StoredTable } from '../model/catalog.js';
-import { Expression } from '../model/expression.js';
+import type { Context } from '../model/context.js';
+import { Expression, type OutputColumn } from '../model/expression.js';
 import { and } from '../model/junction.js';
 import { refTo } from '../model/link.js';
 import { type NameScope, rootOf } from '../model/scope.js';
-import { outputOf, type SelectState } from '../model/state.js';
+import { outputOf, type SelectState, stateOf } from '../model/state.js';
 import type { ValueType } from '../schema/definition.js';
 import { toHex } from '../values/bytes.js';
 import { isBytes, isDate } from '../values/realms.js';
@@ -14,7 +15,12 @@ import type { PlainRow } from '../values/row-decoder.js';
 import { exactly } from '../values/value-types.js';
 import type { Run } from './run.js';
 
-const KEYS_PER_STATEMENT = 1000;
+/** How many values a statement may bind for its rows. The rest is left to its filters. */
+export const valuesPerStatement = ({ dialect }: Context): number => Math.min(16_000, dialect.maxValues * 0.75);
+
+/** How many keys of so many columns fit in a list, which is padded to a power of two. */
+export const keysPerStatement = (context: Context, width: number): number =>
+  Math.min(1000, 2 ** Math.floor(Math.log2(Math.max(1, valuesPerStatement(context) / width))));
 
 /** Equal keys have equal texts. */
 export const keyText = (key: readonly unknown[]): string =>
@@ -32,11 +38,11 @@ function spelled({ kind, native }: ValueType, value: unknown): unknown {
   return native === 'citext' ? value.toLowerCase() : value;
 }
 
-/** As `textOf`, for a key that the caller wrote: `1.5` is `'1.50'`, and a UUID is the same in capitals. */
+/** As `keyText`, for a key that the caller wrote: `1.5` is `'1.50'`, and a UUID is the same in capitals. */
 export const givenKeyText = (table: StoredTable, names: readonly string[], key: readonly unknown[]): string =>
   keyText(names.map((name, i) => spelled(columnOf(table, name).type, key[i])));
 
-function inChunks<T>(items: readonly T[], size: number): T[][] {
+export function inChunks<T>(items: readonly T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
 }
 
@@ -70,8 +76,43 @@ export function withKeys(
   const root = rootOf(state.scope);
   const columns = names.map((name, i) => new Expression(refTo(root, name), exactly(types[i] as ValueType), true));
   const distinct = new Map(keys.filter((key) => !key.includes(null)).map((key) => [keyText(key), key]));
-  return inChunks([...distinct.values()], KEYS_PER_STATEMENT).map((chunk) => ({
+  return inChunks([...distinct.values()], keysPerStatement(state.scope.context, names.length)).map((chunk) => ({
     ...state,
     where: and([state.where, tupleIn(state.scope.context, columns, chunk)]),
   }));
+}
+
+/** The written table alone, whatever its hooks hide. */
+export function allRows(scope: NameScope): SelectState {
+  const root = rootOf(scope);
+  const all = stateOf({ ...scope, places: new Map([[scope.root, root]]) });
+  return { ...all, from: [{ ...all.from[0], hooked: true }] };
+}
+
+/** On MySQL only a locking read sees a row that a write has left as it was, and that is newer than the transaction. */
+export function latest(state: SelectState): SelectState {
+  const { dialect, features } = state.scope.context;
+  return dialect.writing.duplicates ? { ...state, lock: { shared: features.has('sharedLocks'), wait: '' } } : state;
+}
+
+/** Reads the row of each key, in order. It misses a row whose key equals the given one only by its collation. */
+export async function readByKeys(
+  run: Run,
+  state: SelectState,
+  key: readonly OutputColumn[],
+  keys: readonly unknown[][],
+): Promise<(PlainRow | undefined)[]> {
+  const columns = key.map(({ expression }) => expression);
+  const hidden = columns.map((column, i) => outputOf(`\0${i}`, column));
+  const outputs = [...state.outputs, ...hidden];
+  const textOf = (values: unknown[]) => keyText(columns.map(({ type }, i) => spelled(type, values[i])));
+  const found = new Map<string, PlainRow>();
+  for (const chunk of inChunks(keys, keysPerStatement(run.context, key.length))) {
+    for (const row of await run.read({ ...state, outputs, where: tupleIn(run.context, columns, chunk) })) {
+      const text = textOf(hidden.map(({ name }) => row[name]));
+      for (const { name } of hidden.toReversed()) delete row[name];
+      found.set(text, row);
+    }
+  }
+  return keys.map((each) => found.get(textOf(each)));
 }

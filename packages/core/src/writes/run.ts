@@ -4,7 +4,8 @@ import { cellOf, decoderOf, needsExactIntegers } from '../compile/outputs.js';
 import type { Plan } from '../compile/plan.js';
 import { DatabaseError, ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
-import type { Action, Result, RunOptions } from '../execution/executor.js';
+import type { Action, Result, RunOptions, TransactionOptions } from '../execution/executor.js';
+import type { StoredTable } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
 import type { OutputColumn } from '../model/expression.js';
 import type { SelectState } from '../model/state.js';
@@ -18,6 +19,10 @@ import { withQueryNames } from './error-names.js';
 
 /** Thrown to undo a write whose lookup found no parent. */
 export const NO_PARENT = Symbol('no parent');
+
+const UNDO = Symbol('undo');
+
+const undoable = /* @__PURE__ */ new WeakMap<StoredTable, boolean>();
 
 export const takesSeveral = (): never =>
   refuse('This write takes several statements, so it has no one SQL text. Run it.');
@@ -61,24 +66,48 @@ export class Run {
   }
 
   /** All that `work` sends goes to one connection and takes effect, or none of it. */
-  atomically<T>(work: () => Promise<T>): Promise<T> {
-    const { outer } = this;
-    if (this.session !== outer) return work();
-    return outer.executor.transaction(
+  atomically<T>(work: () => Promise<T>, options?: TransactionOptions): Promise<T> {
+    return this.session === this.outer ? this.nested(work, options) : work();
+  }
+
+  private nested<T>(work: () => Promise<T>, options?: TransactionOptions): Promise<T> {
+    const { session } = this;
+    return session.executor.transaction(
       async (executor) => {
-        this.session = { ...outer, executor };
+        this.session = { ...session, executor };
         try {
           return await work();
         } finally {
-          this.session = outer;
+          this.session = session;
         }
       },
-      { waiting: this.options ?? {} },
+      { ...options, waiting: this.options ?? {} },
     );
   }
 
-  raw(text: string): Promise<Result> {
-    return this.session.executor.query({ text, values: [], action: 'raw' }, this.options);
+  /** Undoes `work` if it gives nothing. */
+  tentatively<T>(work: () => Promise<T | undefined>): Promise<T | undefined> {
+    return this.nested(async () => (await work()) ?? Promise.reject(UNDO)).catch((error) =>
+      error === UNDO ? undefined : Promise.reject(error),
+    );
+  }
+
+  /** Whether a statement on this table can be undone. A file that lists no indexes may not name its engine either. */
+  async canUndo(table: StoredTable): Promise<boolean> {
+    const { engine, indexes, schema = null } = table.definition;
+    if (engine || indexes || !this.context.dialect.writing.duplicates) return !engine;
+    if (!undoable.has(table)) {
+      const { rows } = await this.raw(
+        "select 1 from information_schema.tables where table_schema = coalesce(?, database()) and table_name = ? and engine = 'InnoDB'",
+        [schema, table.sqlName],
+      );
+      undoable.set(table, rows.length > 0);
+    }
+    return !!undoable.get(table);
+  }
+
+  raw(text: string, values: unknown[] = []): Promise<Result> {
+    return this.session.executor.query({ text, values, action: 'select' }, this.options);
   }
 
   async read(state: SelectState, args: readonly unknown[] = []): Promise<PlainRow[]> {

@@ -47,7 +47,9 @@ export function observer({ logger, logValues, tracer }: ExecutionOptions, system
       }),
     );
     const start = performance.now();
-    return (outcome) => {
+    return (ended) => {
+      // This is how an insert on MySQL tells core of a row that it must skip.
+      const outcome = (ended as DatabaseError).constraint === 'sqlgen_skipped' ? 0 : ended;
       const failed = typeof outcome !== 'number';
       const entry: LogEntry = {
         sql,

@@ -60,6 +60,9 @@ export function explain(error: MysqlError): Fault {
 function faultOf(error: MysqlError): Fault {
   if (isDemoted(error)) return { kind: 'read-only' };
   const { errno = 0, sqlState, message } = error;
+  // The dialect overflows these two sums on purpose, to fail an ON DUPLICATE KEY whose condition does not hold.
+  const sum = errno === 1690 && /^[^']*'\(?1844674407370955161([34]) \+/.exec(message)?.[1];
+  if (sum) return { kind: 'unique', constraint: sum === '3' ? 'sqlgen_key' : 'sqlgen_skipped', quotesData: true };
   const listed = Object.entries(numbers).find(([, all]) => all.includes(errno))?.[0] as Fault['kind'] | undefined;
   const kind = listed ?? (sqlState?.startsWith('22') ? 'data' : 'other');
   const find = (pattern: RegExp) =>

@@ -41,5 +41,11 @@ export function resultOf(answer: unknown, fields: AnswerFields, action: Statemen
   const { affectedRows, insertId, info } = answer as Header;
   // Without FOUND_ROWS, an update's `affectedRows` leaves out rows that already had their values.
   const matched = (action === 'update' ? /(\d+)/ : /^Rows matched: (\d+)/).exec(info)?.[1];
-  return { rows: [], count: Number(matched ?? affectedRows), insertId: insertId || undefined };
+  // With FOUND_ROWS, an insert's `affectedRows` includes the duplicates that it left as they were.
+  const duplicates = action === 'insert' ? /\d\D+(\d+)/.exec(info)?.[1] : 0;
+  return {
+    rows: [],
+    count: Number(matched ?? affectedRows) - Number(duplicates ?? 0),
+    insertId: insertId || undefined,
+  };
 }

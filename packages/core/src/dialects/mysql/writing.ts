@@ -6,12 +6,10 @@ export const writingOf = (name: 'mysql' | 'mariadb'): Writing => ({
   assigned: ({ sql }) => sql,
   // INSERT IGNORE would also swallow a bad value or a broken foreign key.
   duplicates: {
-    resetSkipped: 'set @sqlgen_skipped = 0, @sqlgen_allowed = 0',
-    readSkipped: 'select @sqlgen_skipped',
-    test: (allowed, column) =>
-      q`if((@sqlgen_skipped := @sqlgen_skipped + 1 - (@sqlgen_allowed := ${allowed} is true)), ${column}, ${column})`,
-    ifAllowed: (value, column) => q`if(@sqlgen_allowed, ${value}, ${column})`,
-    reportId: (column) => q`if(last_insert_id(${column}), ${column}, ${column})`,
+    // SQL has no SIGNAL in an expression. An overflow is an error in every mode, and its message shows which sum it was.
+    require: (test, failure) =>
+      q`1844674407370955161${failure === 'sqlgen_key' ? '3' : '4'} + 3 * (${test} is not true)`,
+    report: (id) => `last_insert_id(${id})`,
   },
   incoming: (column) => `values(${column})`,
   // Text is equal in spite of its case, and an exact number is compared with text as a float.

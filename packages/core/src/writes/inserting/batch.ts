@@ -47,7 +47,7 @@ class PlainRows extends Bound {
 export class Batch {
   readonly fields: BatchColumn[] = [];
   readonly rows: Cells[] = [];
-  values = 0;
+  private values = 0;
   private bytes = 0;
   private readonly byName = new Map<string, BatchColumn>();
   /** Whether every row so far is plain values for every column. */
@@ -114,12 +114,12 @@ export class Batch {
     this.bytes += bytes;
   }
 
-  /** Adds a row unless that would make too many bytes. */
-  tryAdd(row: PlainRow, maxBytes: number): boolean {
+  /** Adds a row unless that would make too many bytes or values. */
+  tryAdd(row: PlainRow, maxBytes: number, maxValues: number): boolean {
     const { fields, rows } = this;
     const { length } = fields;
     this.add(row);
-    if (this.bytes + CELL_BYTES * rows.length * fields.length <= maxBytes) return true;
+    if (this.values <= maxValues && this.bytes + CELL_BYTES * rows.length * fields.length <= maxBytes) return true;
     rows.pop();
     fields.length = length;
     return false;

@@ -16,14 +16,14 @@ import { rowOf, writable } from '../columns.js';
 import { WriteBuilder, type WriteSpec } from '../endings.js';
 import { canInline, hasLookup, inlined } from '../parents.js';
 import { type Outcome, type Run, takesSeveral } from '../run.js';
-import { tableOf } from '../target.js';
+import { returned, tableOf } from '../target.js';
 import { decodedId } from './ids.js';
 import { insertRows } from './insert-rows.js';
 import { insertSelected, needsRows, reactionToQuery, selectedRows } from './insert-select.js';
 import { Inserter } from './inserter.js';
 import { isRows, positional, type Rows } from './row-source.js';
 import { Splitter } from './splitter.js';
-import { type Conflict, type Reaction, upsertOf } from './upsert.js';
+import { type Conflict, type ConflictOptions, ignoring, type Reaction, upsertOf } from './upsert.js';
 
 interface InsertSpec extends WriteSpec {
   readonly scope: NameScope;
@@ -62,13 +62,13 @@ export class InsertBuilder extends WriteBuilder<InsertSpec> {
   select(query: unknown) {
     return this.withRows(query instanceof Query ? query : refuse('The select of an insert takes a query.'));
   }
-  ignoreDuplicates() {
-    return this.with({ conflict: 'ignore' });
+  ignoreDuplicates(options?: ConflictOptions) {
+    return this.with({ conflict: ignoring(this.scope, options) });
   }
   replace() {
     return this.with({ conflict: 'replace' });
   }
-  upsert(options: never) {
+  upsert(options: ConflictOptions) {
     return this.with({ conflict: upsertOf(this.scope, options) });
   }
 
@@ -94,12 +94,11 @@ export class InsertBuilder extends WriteBuilder<InsertSpec> {
     const { rows, plainRow } = this;
     const { table, scope } = inserter;
     if (rows instanceof Query) {
-      const reaction = reactionToQuery(inserter, rows);
-      return needsRows(inserter, reaction) ? takesSeveral() : [selectedRows(inserter, rows), reaction];
+      return needsRows(inserter) ? takesSeveral() : [selectedRows(inserter, rows), reactionToQuery(inserter, rows)];
     }
-    if (!Array.isArray(rows) || inserter.emulatesReplace) return takesSeveral();
+    if (!Array.isArray(rows) || inserter.emulatesReplace || inserter.readsBack) return takesSeveral();
     const [only, found] = plainRow && hasLookup(plainRow) ? inlined(scope.context, table, plainRow) : [];
-    const splitter = new Splitter(inserter, Infinity, Infinity);
+    const splitter = new Splitter(inserter);
     for (const row of only ? [only] : rows) {
       if (splitter.add(atOnce(table, inserter.admit(rowOf(table, row))))) takesSeveral();
     }
@@ -111,15 +110,8 @@ export class InsertBuilder extends WriteBuilder<InsertSpec> {
     const { scope, conflict, returning, rows } = this.spec;
     const inserter = new Inserter(scope, params, conflict, returning);
     const [sql, reaction] = this.rowsSql(inserter);
-    const counts = inserter.countsSkipped(reaction);
-    if (counts && (reaction?.upsert || returning)) takesSeveral();
-    // Text that is handed out does not count the rows that it ignores.
-    return inserter.plan(
-      sql,
-      counts ? reaction && { ...reaction, allowed: undefined } : reaction,
-      toSql,
-      rows instanceof Query,
-    );
+    if (inserter.failsOnSkip(reaction)) takesSeveral();
+    return inserter.plan(sql, reaction, toSql, rows instanceof Query);
   }
 
   protected perform(run: Run, wantsIds: boolean): Promise<Outcome> {
@@ -132,7 +124,10 @@ export class InsertBuilder extends WriteBuilder<InsertSpec> {
         outcome.insertId = decodedId(run, scope, outcome.insertId);
         return outcome;
       }
-      const inserter = new Inserter(scope, run.params, conflict, returning, wantsIds);
+      const { name, definition } = tableOf(scope);
+      if (wantsIds && !definition.primaryKey?.length) refuse(`${name} has no primary key, so its rows have no ids.`);
+      const outputs = wantsIds ? returned(scope, definition.primaryKey ?? []) : returning;
+      const inserter = new Inserter(scope, run.params, conflict, outputs);
       return await (rows instanceof Query ? insertSelected(run, inserter, rows) : insertRows(run, inserter, rows));
     });
   }

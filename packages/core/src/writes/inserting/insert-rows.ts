@@ -1,5 +1,6 @@
 /** Writes rows from any source, with as many statements as they take. */
 
+import type { DatabaseError } from '../../errors/errors.js';
 import { from } from '../../language/joins.js';
 import { askHooks, plainValues } from '../../model/before-hooks.js';
 import { and, or } from '../../model/junction.js';
@@ -10,14 +11,17 @@ import { rowOf, uniqueKeysOf } from '../columns.js';
 import { hasKey } from '../keyed-rows.js';
 import { hasLookup, withLookups } from '../parents.js';
 import type { Outcome, Run } from '../run.js';
-import { decodedId, idOf } from './ids.js';
+import { decodedId, sendAndReadBack } from './ids.js';
 import type { Inserter } from './inserter.js';
+import { raggedReaction } from './ragged.js';
 import { iteratorOf, type Rows } from './row-source.js';
 import { type InsertStatement, Splitter } from './splitter.js';
+import type { Reaction } from './upsert.js';
 
 /** Far below every engine's limit: larger statements are no faster, and take more memory. */
-const MAX_VALUES = 16_000;
 const MAX_BYTES = 4 << 20;
+/** Into how many a statement is split that has to be sent again. */
+const PARTS = 16;
 
 /** To replace a row is to delete it and to change it, so the hooks on both must let it through. */
 async function deleteReplaced(run: Run, inserter: Inserter, given: readonly PlainRow[]): Promise<void> {
@@ -39,21 +43,49 @@ async function deleteReplaced(run: Run, inserter: Inserter, given: readonly Plai
   await sendAll(run, [withHooks({ state: { ...state, where: and([verdict?.filter, or(tests)]) } }, params)]);
 }
 
-async function write(
-  run: Run,
-  inserter: Inserter,
-  { batch, reaction, rows }: InsertStatement,
-  total: Outcome,
-): Promise<void> {
-  const { scope, conflict, infersIds } = inserter;
-  if (inserter.emulatesReplace) await deleteReplaced(run, inserter, rows);
-  const outcome = await inserter.send(run, inserter.plan(batch.sql(), reaction), reaction, () => batch.rows.length);
-  const isOnlyRow = !conflict && total.count === 0 && batch.rows.length === 1;
-  const insertId = isOnlyRow || infersIds ? decodedId(run, scope, outcome.insertId) : undefined;
-  if (infersIds && outcome.count > 0) total.rows.push(await idOf(run, inserter, rows[0] as PlainRow, insertId));
-  for (const row of outcome.rows) total.rows.push(row);
-  total.insertId = isOnlyRow ? insertId : undefined;
-  total.count += outcome.count;
+/** Gives nothing, and leaves nothing written, where it met a row to skip or cannot tell what became of each. */
+async function attempt(run: Run, inserter: Inserter, part: InsertStatement): Promise<Outcome | undefined> {
+  const { batch, isRagged } = part;
+  const { length } = batch.rows;
+  const reaction = isRagged ? raggedReaction(inserter, part.reaction as Reaction, part.rows) : part.reaction;
+  const mayBeRetried = length > 1 && (inserter.readsBack || inserter.failsOnSkip(reaction));
+  if ((isRagged && !reaction) || (mayBeRetried && !(await run.canUndo(inserter.table)))) return undefined;
+  const rows = part.rows.map(({ row }) => row);
+  const send = async () => {
+    if (inserter.emulatesReplace) await deleteReplaced(run, inserter, rows);
+    return await inserter.send(run, batch.sql(), reaction, length);
+  };
+  if (inserter.readsBack) return await sendAndReadBack(run, inserter, rows, reaction, send);
+  if (inserter.emulatesReplace) return await run.atomically(send);
+  if (!isRagged || mayBeRetried) return await send();
+  // ON CONFLICT skips a row whose key does not tell its columns.
+  return await run.tentatively(() => send().then((outcome) => (outcome?.count === length ? outcome : undefined)));
+}
+
+async function write(run: Run, inserter: Inserter, part: InsertStatement, total: Outcome): Promise<void> {
+  const { length } = part.batch.rows;
+  // A column that is set to itself may hold what could not be written today, such as a zero date.
+  const outcome = await attempt(run, inserter, part).catch((error: DatabaseError) =>
+    part.isRagged && run.context.dialect.writing.duplicates && error.kind === 'data'
+      ? undefined
+      : Promise.reject(error),
+  );
+  if (outcome) {
+    const isOnlyRow = !inserter.conflict && total.count === 0 && length === 1;
+    for (const row of outcome.rows) total.rows.push(row);
+    total.insertId = isOnlyRow ? decodedId(run, inserter.scope, outcome.insertId) : undefined;
+    total.count += outcome.count;
+  } else if (length > 1) {
+    // Smaller statements close in on the rows that need one of their own.
+    await run.atomically(async () => {
+      const splitter = new Splitter(inserter, MAX_BYTES, Math.ceil(length / PARTS));
+      for (const row of part.rows) {
+        const full = splitter.add(row);
+        if (full) await write(run, inserter, full, total);
+      }
+      await write(run, inserter, splitter.open as InsertStatement, total);
+    });
+  }
 }
 
 /** Only one statement's rows are held at a time. */
@@ -61,8 +93,9 @@ export async function insertRows(run: Run, inserter: Inserter, source: Rows): Pr
   const { table } = inserter;
   const isOneRow = Array.isArray(source) && source.length <= 1;
   const maxBytes = isOneRow ? MAX_BYTES : Math.min(MAX_BYTES, (await run.packetLimit()) / 2);
-  const splitter = new Splitter(inserter, MAX_VALUES, maxBytes);
+  const splitter = new Splitter(inserter, maxBytes);
   const iterator = iteratorOf(source);
+  const isCopied = !Array.isArray(source) && (inserter.conflict || inserter.readsBack);
   let hasEnded = false;
   let isWaiting = false;
 
@@ -75,7 +108,9 @@ export async function insertRows(run: Run, inserter: Inserter, source: Rows): Pr
       isWaiting = false;
       hasEnded = !!step.done;
       if (hasEnded) return splitter.open;
-      const row = rowOf(table, step.value);
+      const given = rowOf(table, step.value);
+      // A generator may give the same object again, with other values.
+      const row = isCopied ? { ...given } : given;
       const admitted = inserter.admit(hasLookup(row) ? await withLookups(run, table, row) : row);
       const full = splitter.add(admitted instanceof Promise ? await run.wait(admitted) : admitted);
       if (full) return full;
@@ -89,9 +124,7 @@ export async function insertRows(run: Run, inserter: Inserter, source: Rows): Pr
     const writeAll = async () => {
       for (; part; part = hasEnded ? undefined : await nextPart()) await write(run, inserter, part, total);
     };
-    const isOne =
-      hasEnded && !inserter.emulatesReplace && !inserter.infersIds && !inserter.countsSkipped(part.reaction);
-    await (isOne ? writeAll() : run.atomically(writeAll));
+    await (hasEnded ? writeAll() : run.atomically(writeAll));
   } finally {
     // A generator that has stalled answers `return` only once it moves again.
     if (isWaiting) void Promise.resolve(iterator.return?.()).catch(() => {});

@@ -4,10 +4,15 @@ import { Query } from '../../compile/query.js';
 import type { Typed } from '../../dialects/dialect.js';
 import { refuse, shown } from '../../errors/refuse.js';
 import { aggregate } from '../../language/aggregates.js';
-import type { StoredColumn, StoredTable } from '../../model/catalog.js';
+import { compare } from '../../language/compare.js';
+import { columnOf, type StoredColumn, type StoredTable } from '../../model/catalog.js';
 import { Expression, type OutputColumn } from '../../model/expression.js';
+import { and, FALSE, filters, predicate } from '../../model/junction.js';
+import { refTo } from '../../model/link.js';
 import { isAlwaysNull } from '../../model/operands.js';
+import { rootOf, Source, scopeOf } from '../../model/scope.js';
 import { outputOf } from '../../model/state.js';
+import { selectSql } from '../../model/subselect.js';
 import { Value } from '../../pieces/bound.js';
 import { list, q, type SqlPart } from '../../pieces/piece.js';
 import { hasLongNumber, jsonNull } from '../../values/json.js';
@@ -15,11 +20,12 @@ import type { PlainRow } from '../../values/row-decoder.js';
 import { exactly, familyOf, NESTED, TEXT, UNKNOWN } from '../../values/value-types.js';
 import { isGuarded } from '../admit.js';
 import { clockColumns, currentExpression } from '../clock-defaults.js';
-import { assignable, checkRequired, writableColumn } from '../columns.js';
+import { assignable, checkRequired, uniqueKeysOf, writableColumn } from '../columns.js';
+import { allRows } from '../keyed-rows.js';
 import type { Outcome, Run } from '../run.js';
 import { insertRows } from './insert-rows.js';
 import type { Inserter } from './inserter.js';
-import type { Reaction } from './upsert.js';
+import type { Reaction, Upsert } from './upsert.js';
 
 /** The column of each output, and the query with its outputs as those columns take them. */
 function matched(table: StoredTable, query: Query): [StoredColumn[], Query] {
@@ -66,8 +72,8 @@ export const reactionToQuery = (inserter: Inserter, { outputs }: Query): Reactio
   inserter.reactionTo(outputs.map(({ name }) => name));
 
 /** Whether each row must be seen, which rules out INSERT ... SELECT. */
-export const needsRows = (inserter: Inserter, reaction: Reaction | undefined): boolean =>
-  inserter.isWatched || inserter.emulatesReplace || inserter.goesRowByRow(reaction);
+export const needsRows = (inserter: Inserter): boolean =>
+  inserter.isWatched || inserter.emulatesReplace || inserter.readsBack;
 
 /**
  * Reads a query's rows for writing. A second output keeps what JavaScript loses: microseconds, digits in JSON, and
@@ -108,17 +114,48 @@ async function readRows(run: Run, table: StoredTable, given: Query): Promise<Pla
   );
 }
 
+/** The rows of a query, less those that are sure to clash with the key. Equal texts clash only under the key's own collation. */
+function withoutDuplicates({ scope, table }: Inserter, upsert: Upsert, given: Query): Query {
+  const { context } = scope;
+  const [columns, query] = matched(table, given);
+  const { state } = query.wrapped();
+  const keys = upsert.isExact ? [upsert.key.map(({ name }) => name)] : uniqueKeysOf(table);
+  const tests = keys.map((names) => {
+    const there = allRows(scopeOf(scope, new Source(table, 'there'), state.scope));
+    const pairs = names.map((name) => {
+      const { kind, collation } = columnOf(table, name).type;
+      const value = columns.some((column) => column.name === name) && refTo(rootOf(state.scope), name);
+      const isSure =
+        value &&
+        value.type.kind === kind &&
+        (kind.endsWith('int') || (collation && value.type.collation === collation));
+      return isSure ? compare(context, refTo(rootOf(there.scope), name), '=', value) : FALSE;
+    });
+    const where = and(pairs);
+    return filters(where) && where !== FALSE
+      ? predicate(q`not exists (${selectSql({ ...there, where }, { list: '1' })})`, false)
+      : undefined;
+  });
+  return new Query({ ...state, where: and(tests) });
+}
+
 export async function insertSelected(run: Run, inserter: Inserter, query: Query): Promise<Outcome> {
+  const { table, conflict } = inserter;
+  const byRows = () => run.atomically(async () => insertRows(run, inserter, await readRows(run, table, query)));
+  if (needsRows(inserter)) return await byRows();
   const reaction = reactionToQuery(inserter, query);
-  if (needsRows(inserter, reaction)) {
-    return await run.atomically(async () => insertRows(run, inserter, await readRows(run, inserter.table, query)));
-  }
-  const plan = inserter.plan(selectedRows(inserter, query), reaction, undefined, true);
-  const count = async () => {
+  const send = async (rows: Query, how: Reaction | undefined, count: number) => {
+    if (inserter.failsOnSkip(how) && !(await run.canUndo(table))) return await byRows();
+    const outcome = await inserter.send(run, selectedRows(inserter, rows), how, count, true);
+    return outcome ? { ...outcome, insertId: undefined } : await byRows();
+  };
+  if (!conflict || !run.context.dialect.writing.duplicates) return await send(query, reaction, 0);
+  // The answer to INSERT ... SELECT does not count duplicates, so it must meet none.
+  if (reaction && !inserter.upsert)
+    return await send(withoutDuplicates(inserter, reaction.upsert, query), { ...reaction, allowed: FALSE }, 0);
+  return await run.atomically(async () => {
     const { state } = query.wrapped();
     const [row] = await run.read({ ...state, outputs: [outputOf('count', aggregate(state.scope, 'count', '*'))] });
-    return row?.count as number;
-  };
-  const send = () => inserter.send(run, plan, reaction, count);
-  return { ...(await (inserter.conflict ? run.atomically(send) : send())), insertId: undefined };
+    return await send(query, reaction, row?.count as number);
+  });
 }

@@ -2,11 +2,12 @@
 
 import { Plan } from '../../compile/plan.js';
 import { StatementWriter } from '../../compile/statement-writer.js';
+import { DatabaseError } from '../../errors/errors.js';
 import { refuse } from '../../errors/refuse.js';
 import { askHooks } from '../../model/before-hooks.js';
 import type { StoredTable } from '../../model/catalog.js';
 import type { OutputColumn } from '../../model/expression.js';
-import { FALSE } from '../../model/junction.js';
+import { and, FALSE, filters } from '../../model/junction.js';
 import { type NameScope, rootOf } from '../../model/scope.js';
 import type { Params } from '../../pieces/bound.js';
 import type { SqlPart } from '../../pieces/piece.js';
@@ -16,47 +17,40 @@ import { andThen } from '../../values/standard-schema.js';
 import { formatted, isGuarded } from '../admit.js';
 import { givenNames } from '../columns.js';
 import type { Outcome, Run } from '../run.js';
-import { openTarget, returned, returningClause, tableOf } from '../target.js';
-import { type Conflict, conflictClause, type Reaction, type Upsert, updatesOf } from './upsert.js';
+import { openTarget, returningClause, tableOf } from '../target.js';
+import { conflictClause } from './conflict-clause.js';
+import { type Admitted, type Conflict, type Reaction, type Upsert, updatesOf } from './upsert.js';
 
-/** A row that has been through the table's formatters and hooks. */
-export interface Admitted {
-  readonly row: PlainRow;
-  /** The row before its hooks. What they add is for a new row, so an upsert does not update it. */
-  readonly given: PlainRow;
-  /** On a table with an update formatter: what it made of this one row's update. */
-  readonly updates?: PlainRow;
-}
+/** The insert id that stands for "this row was there". It is arbitrary, so that no real id is likely to equal it. */
+const DUPLICATE = 8_675_413_902_117_463;
 
 export class Inserter {
   readonly table: StoredTable;
+  /** Unless duplicates are ignored. */
   readonly upsert: Upsert | undefined;
   /** Whether a hook or a formatter must see each row. */
   readonly isWatched: boolean;
   /** REPLACE would also delete the rows that a hook hides. */
   readonly emulatesReplace: boolean;
   readonly guardsUpdates: boolean;
-  /** Whether keys are wanted, and the engine returns none. */
-  readonly infersIds: boolean;
-  readonly returning: readonly OutputColumn[] | undefined;
+  /** Whether the engine has no RETURNING, so that the written rows must be found by their keys. */
+  readonly readsBack: boolean;
 
   constructor(
     readonly scope: NameScope,
     readonly params: Params | undefined,
     readonly conflict?: Conflict,
-    returning?: readonly OutputColumn[],
-    wantsIds = false,
+    readonly returning?: readonly OutputColumn[],
   ) {
     const { context } = scope;
     const { hooks } = context;
     const table = tableOf(scope);
     const isReplace = conflict === 'replace';
-    if (wantsIds && table.primaryKey.length === 0) refuse(`${table.name} has no primary key, so its rows have no ids.`);
     if (isReplace && isGuarded(context, table, 'update')) {
       refuse(`replace would overwrite a row of ${table.name} past its update formatter. Use upsert.`);
     }
     this.table = table;
-    this.upsert = typeof conflict === 'object' ? conflict : undefined;
+    this.upsert = !isReplace && conflict?.update ? conflict : undefined;
     this.guardsUpdates = !!this.upsert && isGuarded(context, table, 'update');
     this.isWatched =
       this.guardsUpdates ||
@@ -65,8 +59,7 @@ export class Inserter {
     this.emulatesReplace =
       isReplace &&
       (!context.dialect.writing.replace || hooks.on('before', table.name, 'select', 'update', 'delete').length > 0);
-    this.infersIds = wantsIds && !context.features.has('insertReturning');
-    this.returning = wantsIds && !this.infersIds ? returned(scope, table.definition.primaryKey ?? []) : returning;
+    this.readsBack = !!returning && !context.features.has('insertReturning');
   }
 
   /** Gives a promise only where a formatter does. */
@@ -86,24 +79,25 @@ export class Inserter {
 
   /** What a statement does about duplicates, given the columns that its rows have. */
   reactionTo(names: readonly string[], updates?: PlainRow): Reaction | undefined {
-    const { scope, upsert, conflict } = this;
+    const { scope, conflict: upsert } = this;
     const { context } = scope;
-    if (conflict === 'ignore') return { upsert, values: {}, allowed: context.dialect.writing.duplicates && FALSE };
-    if (!upsert) return undefined;
+    if (typeof upsert !== 'object') return undefined;
+    // Nothing but a failure tells which rows ON DUPLICATE KEY has skipped.
+    if (!upsert.update) return { upsert, values: {}, allowed: this.returning && FALSE };
     const values = updates ?? updatesOf(upsert, names);
     const verdict = askHooks(context, rootOf(scope).source, 'update', values, this.params);
-    const reported = this.infersIds ? this.table.primaryKey.find(({ type }) => type.autoIncrement) : undefined;
-    return { upsert, values: { ...values, ...verdict?.forced }, allowed: verdict?.filter, reported };
+    return {
+      upsert,
+      values: { ...values, ...verdict?.forced },
+      allowed: and([verdict?.filter, upsert.where]),
+      sawValues: verdict?.sawValues,
+      reported: this.readsBack ? this.table.primaryKey.find(({ type }) => type.autoIncrement) : undefined,
+    };
   }
 
-  /** Whether ON DUPLICATE KEY has a condition, whose failures a variable of the connection counts. */
-  countsSkipped(reaction: Reaction | undefined): boolean {
-    return !!(reaction?.allowed && this.scope.context.dialect.writing.duplicates);
-  }
-
-  /** MariaDB also returns the rows that it skipped, and only a statement for each tells which those are. */
-  goesRowByRow(reaction: Reaction | undefined): boolean {
-    return this.infersIds || this.guardsUpdates || (!!this.returning && this.countsSkipped(reaction));
+  /** Whether the statement fails as a whole on a row that it must skip. */
+  failsOnSkip(reaction: Reaction | undefined): boolean {
+    return filters(reaction?.allowed) && !!this.scope.context.dialect.writing.duplicates;
   }
 
   /** `rows` is the column list, and then VALUES or a SELECT. */
@@ -117,19 +111,43 @@ export class Inserter {
     if (isQuery) out.target = undefined;
     out.add(rows);
     out.target = target;
-    const tail = [reaction ? conflictClause(frame, scope, reaction) : '', returningClause(scope, this.returning)];
+    const tail = [
+      reaction ? conflictClause(frame, scope, reaction) : '',
+      this.readsBack ? '' : returningClause(scope, this.returning),
+    ];
     return new Plan(out, tail, 'insert', table.name);
   }
 
-  /** `given` is how many rows the statement has, which MySQL's own count does not tell where rows conflict. */
-  async send(run: Run, plan: Plan, reaction: Reaction | undefined, given: () => number | Promise<number>) {
-    const { duplicates } = run.context.dialect.writing;
-    if (!duplicates || !this.conflict) return await run.send(plan, this.returning);
-    const counts = this.countsSkipped(reaction);
-    let count = await given();
-    if (counts) await run.raw(duplicates.resetSkipped);
-    const outcome = await run.send(plan, this.returning);
-    if (counts) count -= Number((await run.raw(duplicates.readSkipped)).rows[0]?.[0]);
-    return (count > 0 ? { ...outcome, count } : { count: 0, rows: [] }) as Outcome;
+  /**
+   * Gives nothing where the statement failed on a row that it must skip. `count` is how many rows it has, which
+   * MySQL's own count does not tell where they conflict. `isQuery` is as in `plan`.
+   */
+  async send(
+    run: Run,
+    rows: SqlPart,
+    reaction: Reaction | undefined,
+    count: number,
+    isQuery?: boolean,
+  ): Promise<Outcome | undefined> {
+    const { conflict, table, returning } = this;
+    const recounts = conflict && run.context.dialect.writing.duplicates;
+    const ignores = recounts && reaction && !this.upsert;
+    // The answer to one row counts a duplicate like a new row.
+    const marked = ignores && count === 1 && !reaction.allowed ? { ...reaction, reported: DUPLICATE } : reaction;
+    try {
+      const plan = this.plan(rows, marked, undefined, isQuery);
+      const outcome = await run.send(plan, this.readsBack ? undefined : returning);
+      if (marked !== reaction && Number(outcome.insertId) === DUPLICATE) return { count: 0, rows: [] };
+      return recounts && !ignores ? { ...outcome, count } : outcome;
+    } catch (error) {
+      const { constraint, sql } = error as DatabaseError;
+      if (constraint === 'sqlgen_skipped') return undefined;
+      if (constraint !== 'sqlgen_key') throw error;
+      throw new DatabaseError(
+        'unique',
+        `A row clashes with another of ${table.name} on a unique key other than the one that this insert names.`,
+        { table: table.name, sql },
+      );
+    }
   }
 }

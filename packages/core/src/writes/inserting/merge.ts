@@ -14,11 +14,12 @@ import { sendAll, withHooks } from '../change-sql.js';
 import { givenNames, rowOf, uniqueKey } from '../columns.js';
 import { hasKey, readKeys } from '../keyed-rows.js';
 import { withLookups } from '../parents.js';
-import { Run } from '../run.js';
+import { type Outcome, Run } from '../run.js';
 import { tableOf } from '../target.js';
 import { Batch } from './batch.js';
 import { insertScope } from './insert-builder.js';
 import { Inserter } from './inserter.js';
+import { ignoring } from './upsert.js';
 
 /** How often a row may vanish again, or its insert lose a deadlock, before the error stands. */
 const ATTEMPTS = 3;
@@ -56,10 +57,9 @@ async function oneRow(session: Session, { keys, fields, action, look, ...request
 
     // An error would spoil the caller's transaction, so a duplicate is one only at the last attempt.
     const insert = async (isLast: boolean) => {
-      const inserter = new Inserter(scope, undefined, isLast ? undefined : 'ignore');
-      const reaction = inserter.reactionTo([]);
-      const plan = inserter.plan(batch.sql(), reaction);
-      const { count } = await run.on('insert', table.name, () => inserter.send(run, plan, reaction, () => 1), true);
+      const inserter = new Inserter(scope, undefined, isLast ? undefined : ignoring(scope));
+      const send = () => inserter.send(run, batch.sql(), inserter.reactionTo([]), 1) as Promise<Outcome>;
+      const { count } = await run.on('insert', table.name, send, true);
       if (count === 0) return undefined;
       const [stored] = action === 'select' ? await run.read(state) : [{}];
       if (!stored) throw noRow(table.name, 'The new row cannot be read back, as when a hook hides it');

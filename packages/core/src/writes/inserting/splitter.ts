@@ -1,81 +1,99 @@
 /** Deals the rows of an insert out to its statements. */
 
-import { plainValues } from '../../model/before-hooks.js';
-import type { PlainRow } from '../../values/row-decoder.js';
-import { givenNames, uniqueKeysOf } from '../columns.js';
-import { givenKeyText } from '../keyed-rows.js';
+import { asExpression } from '../../model/operands.js';
+import { givenKey, uniqueKeysOf } from '../columns.js';
+import { givenKeyText, keysPerStatement, valuesPerStatement } from '../keyed-rows.js';
 import { Batch } from './batch.js';
-import type { Admitted, Inserter } from './inserter.js';
-import type { Reaction } from './upsert.js';
-
-/** The rows that an emulated replace deletes with one statement. */
-const MAX_REPLACED = 500;
+import type { Inserter } from './inserter.js';
+import { type Admitted, type Reaction, updatedBy } from './upsert.js';
 
 /** One statement. */
 export interface InsertStatement {
   readonly batch: Batch;
   readonly reaction: Reaction | undefined;
-  /** The rows as they were admitted, where other statements need their keys. */
-  readonly rows: PlainRow[];
+  /** Kept only where other statements need their keys, or they may have to be sent again. */
+  readonly rows: Admitted[];
+  /** Whether its rows update different columns. */
+  isRagged: boolean;
 }
 
 export class Splitter {
   /** The statement that is being filled. */
   open: InsertStatement | undefined;
-  private maxRows = 0;
-  private columnSet = '';
+  private columns: readonly string[] = [];
   private keys: Set<string> | undefined;
   /** The keys that no two rows of one statement may share: PostgreSQL will not write a row twice. */
   private readonly exclusive: readonly (readonly string[])[];
+  private readonly maxValues: number;
 
+  /** Without `maxBytes`, it splits only where one SQL text cannot say it all. */
   constructor(
     private readonly inserter: Inserter,
-    private readonly maxValues: number,
-    private readonly maxBytes: number,
+    private readonly maxBytes = Infinity,
+    private readonly maxRows = Infinity,
   ) {
-    const { upsert, table, emulatesReplace } = inserter;
-    this.exclusive = emulatesReplace ? uniqueKeysOf(table) : upsert ? [upsert.key.map(({ name }) => name)] : [];
-  }
-
-  private keysOf(given: PlainRow): string[] {
-    const { params, table } = this.inserter;
-    const row = params ? plainValues(given, params) : given;
-    return this.exclusive.flatMap((names, i) => {
-      const key = names.map((name) => row[name] ?? null);
-      return key.includes(null) ? [] : i + givenKeyText(table, names, key);
-    });
+    const { upsert, table, emulatesReplace, guardsUpdates, scope } = inserter;
+    this.exclusive = emulatesReplace
+      ? uniqueKeysOf(table)
+      : upsert?.key.length
+        ? [upsert.key.map(({ name }) => name)]
+        : [];
+    this.maxValues = maxBytes < Infinity ? valuesPerStatement(scope.context) : Infinity;
+    if (guardsUpdates) this.maxRows = 1;
+    // The delete before them lists each of their keys.
+    else if (emulatesReplace)
+      this.maxRows = Math.min(maxRows, keysPerStatement(scope.context, 2 * this.exclusive.flat().length));
   }
 
   /** Gives the statement that was open, if the row does not fit in it. */
-  add({ row, given, updates }: Admitted): InsertStatement | undefined {
-    const { inserter, open } = this;
-    const update = inserter.upsert?.update;
-    const listed = Array.isArray(update) ? update.filter((name) => row[name] !== undefined) : undefined;
-    const names = update === 'all' ? givenNames(given) : listed;
-    // A row updates only what it gives, so one that gives other columns needs another statement.
-    const columnSet = names ? JSON.stringify(names.toSorted()) : '';
-    const keys = this.exclusive.length > 0 ? this.keysOf(row) : undefined;
+  add(admitted: Admitted): InsertStatement | undefined {
+    const { inserter, open, exclusive } = this;
+    const { upsert, table, params } = inserter;
+    const { row } = admitted;
+    const keys =
+      exclusive.length > 0
+        ? exclusive.flatMap((names, i) => {
+            const key = givenKey(row, names, params);
+            // Any two keys that the engine works out may be equal.
+            return key
+              ? i + givenKeyText(table, names, key)
+              : names.some((name) => asExpression(row[name]))
+                ? `${i}`
+                : [];
+          })
+        : undefined;
+    const columns = upsert && updatedBy(upsert, admitted);
+    const differs =
+      !!columns && (columns.length !== this.columns.length || columns.some((name) => !this.columns.includes(name)));
+    const isRagged = differs || !!open?.isRagged;
+    // Each row's key then tells which columns it gave, and is listed again for each of them.
+    const share = isRagged ? 1 + 3 * (upsert?.key.length ?? 0) : 1;
     const fits =
       open !== undefined &&
       open.batch.rows.length < this.maxRows &&
-      open.batch.values < this.maxValues &&
-      columnSet === this.columnSet &&
       !keys?.some((key) => this.keys?.has(key)) &&
-      open.batch.tryAdd(row, this.maxBytes);
-    const part = fits ? open : this.start(row, inserter.reactionTo(names ?? [], updates));
-    this.columnSet = columnSet;
+      (!isRagged || this.canMix(open, keys)) &&
+      open.batch.tryAdd(row, this.maxBytes / share, this.maxValues / share);
+    const part = fits ? open : this.start(admitted, columns ?? []);
+    part.isRagged = fits && isRagged;
     if (keys) for (const key of keys) this.keys?.add(key);
-    if (inserter.emulatesReplace || inserter.infersIds) part.rows.push(row);
+    if (inserter.conflict || inserter.readsBack) part.rows.push(admitted);
     return fits ? undefined : open;
   }
 
-  private start(row: PlainRow, reaction: Reaction | undefined): InsertStatement {
+  /** Every row must give its key as plain values. */
+  private canMix({ reaction, rows }: InsertStatement, keys: readonly string[] = []): boolean {
+    const isKeyed = keys.length > 0 && keys[0] !== '0' && this.keys?.size === rows.length && !this.keys.has('0');
+    return isKeyed && this.maxBytes < Infinity && !reaction?.sawValues;
+  }
+
+  private start({ row, updates }: Admitted, columns: readonly string[]): InsertStatement {
     const { inserter } = this;
     const batch = new Batch(inserter.scope.context, inserter.table);
     batch.add(row);
-    this.maxRows = inserter.goesRowByRow(reaction) ? 1 : inserter.emulatesReplace ? MAX_REPLACED : Infinity;
+    this.columns = columns;
     this.keys = this.exclusive.length > 0 ? new Set() : undefined;
-    this.open = { batch, reaction, rows: [] };
+    this.open = { batch, reaction: inserter.reactionTo(columns, updates), rows: [], isRagged: false };
     return this.open;
   }
 }
