@@ -101,6 +101,10 @@ describe.each(engines.filter(isMysql))('$name', (engine) => {
       from t # "?
       where id <${3} order by ${1}, (${1}), id limit ${1}, ${'1'}`);
     expect(rows).toEqual([{ 'a?': -1, b: "'?", c: -5, d: 0.5, e: '3' }]);
+    if (engine.name !== 'mysql') {
+      const lags = sql`select lag(id, ${1}) over (order by id) as a, lag(id, ${2}) over (order by id) as b from t`;
+      expect((await db.query(lags))[2]).toEqual({ a: 1, b: 0 });
+    }
     await expect(db.query(sql`select '${'x'}'`)).rejects.toThrow(/0 placeholders for 1 values/);
   });
 

@@ -104,7 +104,8 @@ async function soak({ dialect, options }: RosterEntry, name: string): Promise<vo
   );
   assert(most('heap', 3) < most('heap', 1) + 1.5, 'The heap grows.');
   assert(most('connections', 3) <= POOL_SIZE + 1, 'Connections gather.');
-  assert(most('prepared', 3) <= most('prepared', 1) * 1.25, 'Prepared statements gather.');
+  // The work has few texts, and a connection has room for 200. How many it holds depends on its age.
+  assert(most('prepared', 3) <= 30 * POOL_SIZE, 'Prepared statements gather.');
 }
 
 const servers = new Map<string, RosterEntry>(wantedEngines().map((entry) => [entry.name, entry]));

@@ -35,9 +35,9 @@ export async function beginReadOnly(
   }
 }
 
-/** Never fails: there is nothing to keep. */
-export async function endReadOnly(settings: Settings, connection: Connection): Promise<void> {
-  if (!connection.lost) await sendControl(settings, connection, 'rollback').catch(() => connection.destroy());
+/** Never fails: no row was written. */
+export async function endReadOnly(settings: Settings, connection: Connection, text = 'rollback'): Promise<void> {
+  if (!connection.lost) await sendControl(settings, connection, text).catch(() => connection.destroy());
 }
 
 async function sendReadOnly(
@@ -46,11 +46,14 @@ async function sendReadOnly(
   statement: Statement,
   limit: Limit | undefined,
 ) {
+  let result: Result | undefined;
   try {
     await beginReadOnly(settings, connection, limit);
-    return await send(settings, connection, statement, limit, false);
+    result = await send(settings, connection, statement, limit, false);
+    return result;
   } finally {
-    await endReadOnly(settings, connection);
+    // PostgreSQL would undo the user's own SET with a rollback.
+    await endReadOnly(settings, connection, result && 'commit');
   }
 }
 

@@ -15,7 +15,7 @@ export function checkFor(options: TransactionOptions, { dialect, pooled }: Conne
   localSettingsOf(options, dialect);
   if (options.pinned && pooled) {
     throw new QueryBuildError(
-      'This needs a session of its own, which a pooler does not give. Run it on a direct connection.',
+      'This needs a session of its own, which a pooler does not give. Run it on a direct connection, or add pgbouncer=false to the URL of a pooler in session mode.',
     );
   }
 }

@@ -8,8 +8,8 @@ export interface Lexing {
   readonly isUtf8: boolean;
 }
 
-/** The start of a string, name or comment; a placeholder; and the words that start and end a list of sort keys. */
-const TOKEN = /['"`#?]|--(?=[\s\p{Cc}])|\/\*(?!M?!)|(?<![\w$.])(?:by|limit|offset|fetch)(?![\w$])/giu;
+/** The start of a string, name or comment; a placeholder; a parenthesis; and the words that start and end a list of sort keys. */
+const TOKEN = /['"`#?()]|--(?=[\s\p{Cc}])|\/\*(?!M?!)|(?<![\w$.])(?:by|limit|offset|fetch)(?![\w$])/giu;
 
 const hex = (bytes: Buffer) => `x'${bytes.toString('hex')}'`;
 
@@ -50,11 +50,17 @@ export function inlineValues({ text, values }: Statement, lexing: Lexing): strin
   let copied = 0;
   let count = 0;
   let clause = '';
+  const outerClauses: string[] = [];
   TOKEN.lastIndex = 0;
   for (let token = TOKEN.exec(text); token; token = TOKEN.exec(text)) {
     const [found] = token;
     if (/^[a-z]/i.test(found)) clause = found.toLowerCase();
-    else if (found !== '?') TOKEN.lastIndex = endOf(text, found, TOKEN.lastIndex, lexing);
+    else if (found === ')') clause = outerClauses.pop() ?? '';
+    else if (found === '(') {
+      outerClauses.push(clause);
+      // A sort key in parentheses is still one, and a function's argument is not.
+      if (clause !== 'by' || !startsItem(text.slice(0, token.index))) clause = '';
+    } else if (found !== '?') TOKEN.lastIndex = endOf(text, found, TOKEN.lastIndex, lexing);
     else {
       const before = text.slice(copied, token.index);
       const value = values[count++];
