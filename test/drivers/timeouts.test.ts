@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from './engines.js';
+import { createTestDatabase, engines, isPooled, type TestDatabase } from './engines.js';
 import {
   DIGITS,
   executorOn,
@@ -65,7 +65,7 @@ describe.each(engines)('$name', (engine) => {
       controller.abort();
       expect(await failure).toMatchObject({ kind: 'aborted' });
       await expect(run(db, SLOW, [], { timeout: 30 })).rejects.toMatchObject({ kind: 'timeout' });
-      expect(await number(db, sessionIdSql(engine))).toBe(id);
+      if (!isPooled(engine)) expect(await number(db, sessionIdSql(engine))).toBe(id);
       expect((await sessionsOn(engine, database)).filter(({ running }) => running.includes('sleep'))).toEqual([]);
     });
 

@@ -1,6 +1,6 @@
 import type { Executor } from '@sqlgen/core';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { createTestDatabase, engines, type TestDatabase } from '../drivers/engines.js';
+import { createTestDatabase, engines, isPooled, type TestDatabase } from '../drivers/engines.js';
 import {
   doomedSession,
   eventually,
@@ -92,7 +92,8 @@ describe.each(engines.filter(({ dialect }) => dialect !== 'sqlite'))('$name', (e
     expect(await number(db, 'select count(*) from items where name = ?', ['again'])).toBe(0);
   });
 
-  it('replaces an idle connection that was killed', async () => {
+  // Behind a pooler an idle connection has no session, and the one that it had may be serving another client.
+  it.skipIf(isPooled(engine))('replaces an idle connection that was killed', async () => {
     const id = await doomedSession(engine, db);
     await killSession(engine, database, id);
     expect(await number(db, sessionIdSql(engine))).not.toBe(id);

@@ -1,11 +1,12 @@
 /** Servers, locks, readers and sources that stop moving. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sql } from 'sqlgen';
 import { loadSchema } from 'sqlgen/codegen';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { BANK, type Bank, connectBank } from '../drivers/databases.js';
 import { createTestDatabase, engines, type TestDatabase } from '../drivers/engines.js';
-import { DIGITS, eventually, failureOf, gate, isMysql, killSql, manyRows, untilRunning } from '../drivers/executors.js';
+import { DIGITS, eventually, failureOf, gate, isMysql, killSql, manyRows } from '../drivers/executors.js';
 import { collectGarbage, liveBytes } from './memory.js';
 
 describe.each(engines)('$name', (engine) => {
@@ -97,15 +98,15 @@ describe.each(engines)('$name', (engine) => {
     async () => {
       await using db = open();
       for (let round = 0; round < 15; round++) {
+        const [{ id } = {}] = await db.query(sql`select connection_id() as id`);
         const rows = db.from('numbers').stream();
         await rows.next();
-        const id = await untilRunning(engine, database, 'numbers');
         const rest = async () => {
           while (!(await rows.next()).done);
         };
         const reading = round % 3 ? failureOf(rest()) : undefined;
         await sleep(round * 3);
-        await database.exec(killSql(engine, id));
+        await database.exec(killSql(engine, Number(id)));
         expect(await (reading ?? failureOf(rest()))).toMatchObject({ name: 'ConnectionError' });
       }
     },
