@@ -1,4 +1,5 @@
 import { testForms } from './forms.js';
+import { clauses } from './reads/clauses.js';
 import { filters } from './reads/filters.js';
 
-await testForms({ filters });
+await testForms({ clauses, filters });

@@ -29,6 +29,14 @@ onEveryEngine(({ db, hives, schema, database, engine }) => {
     expect(named.text).toContain(`:${Object.keys(named.values)[0]}`);
   });
 
+  it('runs a query that was built with no connection, and shows it as text', async () => {
+    const built = offline(schema);
+    await db.attach(built.update('hives').set({ frames: 12 }).where({ code: 'R1' })).run();
+    const query = built.from('hives').select('code').where({ frames: 12 }).orderBy('code');
+    expect(await db.attach(query).all()).toEqual([{ code: 'O1' }, { code: 'R1' }]);
+    expect(`${query}`).toBe(query.toSql().text);
+  });
+
   it("selects a table's columns, from several tables, and counts", async () => {
     const pairs = db.from('yards as y', 'keepers as k').where((e) => e.cmp('k.id', '=', e.ref('y.keeper_id')));
     expect(await pairs.select('k.*').where({ 'y.name': 'Heath' }).all()).toEqual([

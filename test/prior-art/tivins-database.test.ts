@@ -3,6 +3,7 @@ import { createPool } from 'mysql2/promise';
 import pg from 'pg';
 import {
   ConnectionError,
+  codec,
   column as columnOf,
   createTable,
   DatabaseError,
@@ -59,6 +60,11 @@ onEveryEngine(({ db, hives, schema, database, engine }) => {
       .orderBy('y.name', 'desc');
     expect(await query.offset(1).limit(5).all()).toEqual([{ id: 1, name: 'Heath', keeper_id: 1, hives: 2 }]);
     expect(await db.from('hives').select('count(*) as n').value()).toBe(4);
+  });
+
+  it('filters by an expression that is selected, with no groups', async () => {
+    const query = hives.select((e) => ({ sides: sql`${e.ref('frames')} * 2`.as(codec.int) })).having('sides', '>', 20);
+    expect(await query.all()).toEqual([{ code: 'O1', sides: 24 }]);
   });
 
   it('uses one nested condition in a select, an update and a delete', async () => {

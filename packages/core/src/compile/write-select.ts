@@ -99,7 +99,7 @@ function plainList(frame: Frame, outputs: readonly OutputColumn[], { wrap }: Lis
 
 export function writeSelect(out: StatementWriter, state: SelectState, listing: Listing): void {
   const { dialect } = state.scope.context;
-  if (dialect !== out.context.dialect)
+  if (dialect.name !== out.context.dialect.name)
     refuse(`A query for ${dialect.name} cannot be part of one for ${out.context.dialect.name}.`);
   const mended = state.distinctOn
     ? firstOfEach(state, state.distinctOn, listing)

@@ -23,11 +23,14 @@ import type { SchemaShape } from '../schema/shape.js';
 import { Codecs } from '../values/codecs.js';
 import { standardSchema, validate } from '../values/standard-schema.js';
 import { changeOf } from '../writes/change-builder.js';
+import { WriteBuilder } from '../writes/endings.js';
 import { insertInto } from '../writes/inserting/insert-builder.js';
 import { findOrInsert, merge } from '../writes/inserting/merge.js';
+import { attach } from './attach.js';
 import type { Command } from './command.js';
 import type { Database, DatabaseOptions } from './database.js';
 import { planRaw, queryRaw, runRaw } from './raw.js';
+import { inSchema } from './schemas.js';
 
 /** Where queries start: a database, or what `with` gives. */
 export class QueryStarter {
@@ -133,6 +136,10 @@ export class Connected extends QueryStarter {
     const { context, executor } = this.session;
     if (typeof (statement as Partial<Command> | undefined)?.['~run'] !== 'function')
       return await runRaw(this.session, statement, options);
+    if (context.catalog.movedTo !== undefined)
+      refuse(
+        'A command would change the default schema, not that of withSchema. Run it on a connection to that schema.',
+      );
     await (statement as Command)['~run']({
       dialect: context.dialect,
       prefix: context.catalog.prefix,
@@ -168,6 +175,12 @@ export class Connected extends QueryStarter {
     return hooks.add('guard', actions, name, ({ action, row }: { action: 'insert' | 'update'; row: unknown }) =>
       validate(schemas.get(action) as never, row, `A row for ${name}`, (value) => value instanceof Piece),
     );
+  }
+  withSchema(name: unknown, options?: { enums?: unknown }) {
+    return new Connected(inSchema(this.session, name, !!options?.enums), this.options);
+  }
+  attach(query: unknown) {
+    return attach(this.session, this.options.timezone, query);
   }
   withoutHooks(...named: unknown[]) {
     const { context, executor } = this.session;
@@ -206,12 +219,16 @@ export function createDatabase<S extends SchemaShape>(
   executor: Executor,
   options: DatabaseOptions = {},
   cache = new QueryCache(),
+  isOffline = false,
 ): Database<S> {
   // A computed key in the class would keep a bundler from dropping it. Node 20 may lack the symbol.
   Connected.prototype[(Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')) as typeof Symbol.asyncDispose] ??=
     function (this: Connected) {
       return this.close();
     };
+  // Node would otherwise show the builder's values, and its database's settings.
+  for (const { prototype } of [SelectBuilder, WriteBuilder])
+    Reflect.set(prototype, Symbol.for('nodejs.util.inspect.custom'), prototype.toString);
   const prefix = options.prefix ?? schema.prefix ?? '';
   if (typeof prefix !== 'string') refuse('The prefix option takes a string.');
   const { strict = false } = options;
@@ -224,6 +241,7 @@ export function createDatabase<S extends SchemaShape>(
     codecs: new Codecs(dialect, options.timezone),
     hooks: new Hooks(),
     strict,
+    offline: isOffline ? { timezone: options.timezone } : undefined,
     condition,
     expressions: expressionBuilder,
     subquery: (outer, tables) => {

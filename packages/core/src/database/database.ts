@@ -146,6 +146,30 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
    * const rows = await db.untyped().from(table).limit(10).all();
    */
   untyped(): Database<DynamicSchema>;
+  /**
+   * The same tables in another PostgreSQL schema, MySQL database or attached SQLite database. It shares this database's
+   * connections, transaction, hooks and guards.
+   *
+   * @example
+   * const orders = await db.withSchema('tenant_7').from('orders').all();
+   */
+  withSchema(
+    name: string,
+    options?: {
+      /** PostgreSQL: whether that schema has its own copies of the tables' enum types. */
+      readonly enums?: boolean;
+    },
+  ): Database<S>;
+  /**
+   * Gives a query or write that was built offline this database's connections, hooks and guards.
+   *
+   * @example
+   * import { offline } from 'sqlgen';
+   * import { schema } from './db/schema.js';
+   * const soldOut = offline(schema).from('books').where({ stock: 0 }).select('title');
+   * const rows = await db.attach(soldOut).all();
+   */
+  attach<Query extends { prepare: unknown }>(query: Query): Query;
 
   /**
    * Runs SQL of your own, or a command such as `createTable`.

@@ -34,5 +34,12 @@ export function offline<S extends SchemaShape>(schema: SchemaDescriptor<S>, opti
     afterCommit: async (callback) => void (await callback()),
     close: async () => {},
   };
-  return createDatabase(schema, { mysql, mariadb, sqlite, postgres }[schema.dialect], executor, options);
+  return createDatabase(
+    schema,
+    { mysql, mariadb, sqlite, postgres }[schema.dialect],
+    executor,
+    options,
+    undefined,
+    true,
+  );
 }

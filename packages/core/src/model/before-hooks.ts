@@ -6,7 +6,7 @@ import { isPlainObject } from '../values/json.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { BOOLEAN } from '../values/value-types.js';
 import { isStored } from './catalog.js';
-import type { Context } from './context.js';
+import { type Context, runningContext } from './context.js';
 import { Expression } from './expression.js';
 import { and, TRUE } from './junction.js';
 import { Literal } from './operands.js';
@@ -92,7 +92,8 @@ export function askHooks(
 
 /** The filter on a table that is being read. */
 export function readFilter(out: QueryWriter, context: Context, source: Source): Expression | undefined {
-  const verdict = out.hooking.includes(source.table) ? undefined : askHooks(context, source, 'select');
+  const isOwnFilter = out.hooking.some(({ definition }) => definition === source.table.definition);
+  const verdict = isOwnFilter ? undefined : askHooks(runningContext(context, out.context), source, 'select');
   if (verdict) out.reusable = false;
   return verdict?.filter;
 }

@@ -53,6 +53,11 @@ export function columnOf<C extends Column>(table: { name: string; columns: Reado
   return table.columns.get(name as string) ?? unknownName(`column of ${table.name}`, name, table.columns.keys());
 }
 
+function withEnumsIn<T extends ValueType>(nativeSchema: string | undefined, type: T): T {
+  if (type.element) return { ...type, element: withEnumsIn(nativeSchema, type.element) };
+  return type.kind === 'enum' && type.nativeSchema ? { ...type, nativeSchema } : type;
+}
+
 /** Prepares each table of a schema when it is first used. */
 export class Catalog {
   private readonly tables = new Map<string, StoredTable>();
@@ -62,6 +67,10 @@ export class Catalog {
     readonly schema: SchemaDescriptor,
     private readonly dialect: Dialect,
     readonly prefix: string,
+    /** From `withSchema`: where the tables are that name no schema of their own. */
+    readonly movedTo?: string,
+    /** Whether that schema has its own copies of their enum types. */
+    readonly ownEnums = false,
   ) {}
 
   table(name: string): StoredTable {
@@ -86,11 +95,12 @@ export class Catalog {
 
   private prepare(definition: TableDefinition): StoredTable {
     const { quote } = this.dialect;
-    const { name, schema } = definition;
+    const { name, schema = this.movedTo } = definition;
     const sqlName = this.sqlNameOf(definition);
     const columns = new Map<string, StoredColumn>();
     for (const column of definition.columns) {
-      const type = withCollation(definition, column);
+      const pulled = withCollation(definition, column);
+      const type = this.ownEnums && definition.schema === undefined ? withEnumsIn(schema, pulled) : pulled;
       const sql = quote(type.sqlName ?? type.name);
       columns.set(type.name, { name: type.name, sql, label: `${name}.${type.name}`, type, nullable: !!type.nullable });
     }

@@ -19,6 +19,8 @@ export interface Context {
   readonly hooks: Hooks;
   /** The `strict` option: what is risky, but worked in an earlier release, is refused. */
   readonly strict: boolean;
+  /** Given where the database only writes SQL. */
+  readonly offline: { readonly timezone: string | undefined } | undefined;
   /**
    * SQL is recursive: queries hold conditions, which hold queries. The lower layers reach the higher ones through
    * these three, so that no import goes round in a circle.
@@ -33,3 +35,7 @@ export function need({ features, can, dialect }: Context, feature: Feature | key
   if (!features.has(feature as Feature) && !can[feature as keyof Abilities])
     refuse(`The ${dialect.name} server that this schema was pulled from has no ${what}.`);
 }
+
+/** The context whose hooks hold for a part of a statement. What was built offline takes those of the database that runs it. */
+export const runningContext = (own: Context, statement: Context): Context =>
+  own.offline && own.hooks.isEmpty && own.catalog.schema === statement.catalog.schema ? statement : own;

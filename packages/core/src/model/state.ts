@@ -5,6 +5,7 @@ import { refuse, shown } from '../errors/refuse.js';
 import type { SqlPart } from '../pieces/piece.js';
 import { RowCount } from '../pieces/row-count.js';
 import { NESTED } from '../values/value-types.js';
+import type { Context } from './context.js';
 import { ColumnRef, type Expression, type OutputColumn } from './expression.js';
 import { type NameScope, type Place, rootOf, type Source } from './scope.js';
 
@@ -144,3 +145,6 @@ export function isBare(state: SelectState): boolean {
   const hasClause = state.where || state.having || state.distinct || state.distinctOn || state.lock || isSliced(state);
   return !hasClause && from.length + outputs.length + groups.length + order.length === 1;
 }
+
+export const inContext = (state: SelectState, context: Context): SelectState =>
+  state.scope.context === context ? state : { ...state, scope: { ...state.scope, context } };

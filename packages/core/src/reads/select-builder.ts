@@ -13,7 +13,7 @@ import { type SetOperator, setOperation } from '../language/set-operations.js';
 import { pipe, when } from '../language/steps.js';
 import { DerivedTable } from '../model/derived.js';
 import { marked } from '../model/scope.js';
-import type { SelectState } from '../model/state.js';
+import { inContext, type SelectState } from '../model/state.js';
 import { isFraction, Param, Slot } from '../pieces/bound.js';
 import { Piece } from '../pieces/piece.js';
 import type { SqlOptions } from '../pieces/writer.js';
@@ -76,6 +76,11 @@ export class SelectBuilder extends Query {
 
   private with(state: SelectState, args = this.args): SelectBuilder {
     return new SelectBuilder(this.session, unshared(state), args);
+  }
+
+  /** The same query, on another database. */
+  on(session: Session): SelectBuilder {
+    return new SelectBuilder(session, unshared(inContext(this.state, session.context)), this.args);
   }
 
   /** The state for a step that may call back, with a mark for the references that the callback makes. */

@@ -10,7 +10,7 @@ export interface Session {
   /** Its plans hold under the hooks of `context`. */
   readonly cache: QueryCache;
   /** What `comment` puts at the end of each statement. */
-  readonly comment?: string;
+  readonly comment?: string | undefined;
 }
 
 /** Runs the after hooks. Their queries join the statement's transaction, also one from `begin`. */

@@ -122,6 +122,8 @@ export interface Change<
   whereKey(key: KeyOf<TargetOf<X>>): NextChange<X, Action, Exclude<Lack, 'filter'>, QueryNotes>;
   /** Calls a function with this write, and gives its result. */
   pipe<Result>(step: (write: NextChange<X, Action, Lack, QueryNotes>) => Result): Result;
+  /** Ends each statement of this write with a comment, which the server's logs show. */
+  comment(text: string): NextChange<X, Action, Lack, QueryNotes>;
   /** Says that all rows are meant. Without it, a write that has no filter is refused. */
   everyRow(): NextChange<X, Action, Exclude<Lack, 'filter'>, QueryNotes>;
   /** Only the first table is written. The others pick its rows, and give values. */

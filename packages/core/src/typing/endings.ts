@@ -228,6 +228,13 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
   toSql(this: Ready<X, Out, QueryNotes>): CompiledSql;
   toSql(this: Ready<X, Out, QueryNotes>, options: NamedValues): CompiledSql<Record<string, unknown>>;
   /**
+   * Its SQL with no values, for a log. `console.log` shows the same. To run the text, use `toSql`.
+   *
+   * @example
+   * console.log(`Running ${db.from('books').where({ id: 1 })}`);
+   */
+  toString(): string;
+  /**
    * The same endings, compiled once, taking the values of `param`.
    *
    * @example

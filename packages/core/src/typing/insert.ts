@@ -183,6 +183,8 @@ export interface Insert<
       UpdateUses<S, T, ResultOf<U>> | (unknown extends C ? never : Needs<ConditionUses<UpsertScope<S, T, Name>, C>>)
     >
   >;
+  /** Ends each statement of this write with a comment, which the server's logs show. */
+  comment(text: string): Insert<S, T, Name, QueryNotes>;
   /** Takes a step unless `value` is `undefined`, `null` or `false`. */
   when<Value, NewNotes>(
     value: Value,

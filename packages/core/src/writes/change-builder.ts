@@ -58,6 +58,10 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
     return this.spec.state.scope;
   }
 
+  protected inScope(scope: NameScope) {
+    return { state: { ...this.spec.state, scope } };
+  }
+
   protected get isOneRow(): boolean {
     return knownCount(this.spec.state.limit) === 1 && this.spec.chains.length === 0;
   }

@@ -9,6 +9,8 @@ import type { OutputColumn } from '../model/expression.js';
 import type { NameScope } from '../model/scope.js';
 import type { Params } from '../pieces/bound.js';
 import type { SqlOptions } from '../pieces/writer.js';
+import { commented, withComment } from '../reads/comment.js';
+import { describe } from '../reads/describe.js';
 import { exactlyOne } from '../reads/reader.js';
 import type { Session } from '../reads/session.js';
 import { type Outcome, Run } from './run.js';
@@ -25,7 +27,7 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
   protected kept: Plan | undefined;
 
   constructor(
-    protected readonly session: Session,
+    readonly session: Session,
     protected readonly spec: Spec,
   ) {}
 
@@ -36,9 +38,12 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
   protected abstract plan(params: Params | undefined, toSql?: SqlOptions): Plan;
   protected abstract perform(run: Run, wantsIds: boolean): Promise<Outcome>;
 
-  protected with(more: Partial<Spec>): this {
+  /** Its spec with another scope. */
+  protected abstract inScope(scope: NameScope): Partial<Spec>;
+
+  protected with(more: Partial<Spec>, session = this.session): this {
     const Builder = this.constructor as new (session: Session, spec: Spec) => this;
-    return new Builder(this.session, { ...this.spec, ...more });
+    return new Builder(session, { ...this.spec, ...more });
   }
 
   protected keptPlan(params: Params | undefined): Plan {
@@ -73,6 +78,17 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
     return ending === 'all' ? rows : ending === 'first' ? rows[0] : exactlyOne(rows, { table });
   }
 
+  /** The same write, on another database. */
+  on(session: Session): this {
+    return this.with(this.inScope({ ...this.scope, context: session.context }), session);
+  }
+
+  comment(text: unknown) {
+    return this.with({}, withComment(this.session, text));
+  }
+  toString() {
+    return describe(this.session, this.scope, () => this.plan(undefined));
+  }
   when(value: unknown, step: never) {
     return when(this, value, step);
   }
@@ -100,7 +116,7 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
     return this.end('ids', undefined, options);
   }
   toSql(options?: SqlOptions) {
-    return this.plan(undefined, options ?? {}).toSql([], undefined);
+    return commented(this.session, this.plan(undefined, options ?? {}).toSql([], undefined));
   }
   prepare() {
     const ending =
@@ -113,7 +129,8 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
       first: ending('first'),
       one: ending('one'),
       ids: ending('ids'),
-      toSql: (params?: Params, options?: SqlOptions) => this.plan(params, options ?? {}).toSql([], params),
+      toSql: (params?: Params, options?: SqlOptions) =>
+        commented(this.session, this.plan(params, options ?? {}).toSql([], params)),
     };
   }
 }

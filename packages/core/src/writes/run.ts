@@ -6,10 +6,11 @@ import { DatabaseError, ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
 import type { Action, Result, RunOptions, TransactionOptions } from '../execution/executor.js';
 import type { StoredTable } from '../model/catalog.js';
-import type { Context } from '../model/context.js';
+import { type Context, runningContext } from '../model/context.js';
 import type { OutputColumn } from '../model/expression.js';
-import type { SelectState } from '../model/state.js';
+import { inContext, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
+import { commented } from '../reads/comment.js';
 import { unshared } from '../reads/query-cache.js';
 import { read } from '../reads/reader.js';
 import type { Session } from '../reads/session.js';
@@ -94,7 +95,7 @@ export class Run {
 
   /** Whether a statement on this table can be undone. A file that lists no indexes may not name its engine either. */
   async canUndo(table: StoredTable): Promise<boolean> {
-    const { engine, indexes, schema = null } = table.definition;
+    const { engine, indexes, schema = this.context.catalog.movedTo ?? null } = table.definition;
     if (engine || indexes || !this.context.dialect.writing.duplicates) return !engine;
     if (!undoable.has(table)) {
       const { rows } = await this.raw(
@@ -110,7 +111,8 @@ export class Run {
     return this.session.executor.query({ text, values, action: 'select' }, this.options);
   }
 
-  async read(state: SelectState, args: readonly unknown[] = []): Promise<PlainRow[]> {
+  async read(given: SelectState, args: readonly unknown[] = []): Promise<PlainRow[]> {
+    const state = inContext(given, runningContext(given.scope.context, this.context));
     const query = { session: this.session, node: unshared(state), state, args };
     return (await read(query, 'inner', this.params, { ...this.options, primary: true })) as PlainRow[];
   }
@@ -130,7 +132,7 @@ export class Run {
     plan.exactIntegers = !!returning?.some(({ expression }) => needsExactIntegers(expression.type));
     try {
       const { rows, count, insertId } = await this.session.executor.query(
-        plan.statement([], this.params),
+        commented(this.session, plan.statement([], this.params)),
         this.options,
       );
       return returning ? { count: rows.length, rows: this.decoded(returning, rows) } : { count, insertId, rows: [] };

@@ -49,6 +49,10 @@ export class InsertBuilder extends WriteBuilder<InsertSpec> {
     return this.spec.scope;
   }
 
+  protected inScope(scope: NameScope) {
+    return { scope };
+  }
+
   private withRows(rows: Rows | Query) {
     if (this.spec.rows) refuse('This insert has its rows already. Give them all at once.');
     return this.with({ rows });
