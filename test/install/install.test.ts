@@ -77,7 +77,9 @@ test('query code runs without ts-morph', async () => {
   const [here, away] = [join(packed, 'node_modules/ts-morph'), join(packed, 'ts-morph')];
   renameSync(here, away);
   onTestFinished(() => renameSync(away, here));
-  const imports = ['sqlgen/mysql', 'sqlgen/postgres', 'sqlgen/testing'].map((entry) => `--import=${entry}`);
+  const imports = ['sqlgen/migrate', 'sqlgen/mysql', 'sqlgen/postgres', 'sqlgen/testing'].map(
+    (entry) => `--import=${entry}`,
+  );
   expect(JSON.parse(await succeed(packed, 'node', ...imports, 'out/main.js'))).toEqual(ROWS);
 });
 

@@ -172,7 +172,10 @@ describe.each(only('sqlite'))('the files and the history', (engine) => {
     ['V1.1__a.sql', 'undo/U1_1__b.sql'],
     ['deploy/a.sql', 'revert/a.sql'],
   ])('the down of %s is %s', async (up, down) => {
-    const { run, tables } = await project(engine, { [up]: 'create table a (id int);', [down]: 'drop table a;' });
+    const { run, tables } = await project(engine, {
+      [up]: 'create table a (id int);',
+      [down]: '-- Down migration\ndrop table a;',
+    });
     expect([(await run('up')).code, await tables(), (await run('down')).code, await tables()]).toEqual([
       0,
       ['a'],

@@ -36,8 +36,8 @@ export interface Step {
 
 export interface ApplyOptions extends Pick<Settings, 'defaultSchema' | 'placeholders' | 'progress'> {
   /**
-   * Is called for each statement of an SQL file, and must call `run`. On PostgreSQL, a file that fails in one transaction is undone and
-   * applied again without, so its statements may come twice.
+   * Is called for each statement of an SQL file, and must call `run`. On PostgreSQL, a file that fails in one
+   * transaction is undone and applied again without, so its statements may come twice.
    */
   readonly around?: (step: Step, run: () => Promise<unknown>) => Promise<unknown>;
   /** Whether to try a PostgreSQL file in one transaction first. True for every file by default. */

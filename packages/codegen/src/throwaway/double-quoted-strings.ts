@@ -3,7 +3,7 @@
  * it. The drivers are built without that, so such names are found by the engine's own errors and put in single quotes.
  */
 
-import { spansOf, syntaxes } from '@sqlgen/migrate';
+import { blanked, spansOf, syntaxes } from '@sqlgen/migrate';
 
 export interface ShellHandle {
   exec(text: string): unknown;
@@ -51,7 +51,9 @@ function asStrings(text: string, chosen: readonly Quoted[]): string {
 function withString(text: string, name: string, probe: (text: string) => unknown): string {
   const all = doubleQuoted(text);
   // The rows of an insert see no column, and may hold thousands of different strings.
-  const rows = /^(insert|replace)\b(?!.*\b(select|conflict|returning)\s*[\s(*])/is.test(text);
+  const rows = /^(insert|replace)\b(?!.*\b(select|conflict|returning)\b)/is.test(
+    blanked(text, syntaxes.sqlite, 'comment', 'string', 'name'),
+  );
   if (rows) return asStrings(text, all);
   const uses = all.filter((each) => each.name === name);
   if (uses.length > MAX_TRIALS) return asStrings(text, uses);

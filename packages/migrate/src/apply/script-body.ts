@@ -5,7 +5,7 @@ import { readText } from '../files/read-text.js';
 import { failedAt } from '../scripts/migration-error.js';
 import type { Placeholders } from '../scripts/placeholders.js';
 import { readScript, type Script, statementsOf } from '../scripts/script-file.js';
-import { type Direction, optsOutOfTransaction, strayDownLine } from '../scripts/sections.js';
+import { optsOutOfTransaction, type Section, strayDownLine } from '../scripts/sections.js';
 import { syntaxes } from '../syntax/dialects.js';
 import { blanked } from '../syntax/quoting.js';
 import type { Body, Step } from './body.js';
@@ -23,12 +23,18 @@ const asSavepoint: Partial<Record<Step['kind'], string>> = {
 const isOptedOutBeside = (path: string) =>
   /^\s*executeInTransaction\s*=\s*false/im.test(readText(`${path}.conf`, /^/) ?? '');
 
-function refuseUnsafe(script: Script, steps: readonly Step[], session: Session, isTransactional: boolean): void {
+function refuseUnsafe(
+  script: Script,
+  steps: readonly Step[],
+  session: Session,
+  direction: Section,
+  isTransactional: boolean,
+): void {
   const refuse = (step: Pick<Step, 'text' | 'line'>, reason: string) => {
     throw failedAt(script.path, step, new Error(`${reason}.`));
   };
   const stray = strayDownLine(script.text);
-  if (stray)
+  if (stray && direction === 'up' && steps.some(({ line = 0 }) => line > stray))
     refuse(
       { text: '', line: stray },
       'This comment marks no down section, so what follows would run now. Write the lines "-- up" and "-- down" just so, or reword it',
@@ -60,7 +66,7 @@ function refuseUnsafe(script: Script, steps: readonly Step[], session: Session, 
 
 export function scriptBody(
   path: string,
-  direction: Direction,
+  direction: Section,
   session: Session,
   placeholders: Placeholders | undefined,
   resumes: boolean,
@@ -77,7 +83,7 @@ export function scriptBody(
     !optsOutOfTransaction(script.text, direction) &&
     !isOptedOutBeside(path) &&
     !statements.some((step) => step.kind === 'alone' || (steers(step) && session.dialect !== 'sqlite'));
-  refuseUnsafe(script, statements, session, isTransactional);
+  refuseUnsafe(script, statements, session, direction, isTransactional);
 
   let current: Step | undefined;
   return {

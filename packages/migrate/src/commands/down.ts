@@ -39,7 +39,7 @@ async function downOf(
       'was edited after it was applied, so its down may not fit. Restore it, or revert it as it is with --allow-edited.',
     );
   }
-  const body = await runner.bodyOf(file.downPath ?? file.path, file.downPath ? 'up' : 'down', row);
+  const body = await runner.bodyOf(file.downPath ?? file.path, file.downPath ? 'whole' : 'down', row);
   // A file that was applied while it was still empty has nothing to undo.
   if (body && row.upChecksum === NO_STATEMENTS) return { ...body, statements: [], run: async () => {} };
   if (body && body.statements?.length !== 0) return body;

@@ -15,7 +15,7 @@ import { toolsAmong } from '../history/other-tools.js';
 import { isModulePath } from '../layout/module-files.js';
 import { asError, loadModule } from '../modules/load-module.js';
 import { MigrationError } from '../scripts/migration-error.js';
-import type { Direction } from '../scripts/sections.js';
+import type { Section } from '../scripts/sections.js';
 import { syntaxes } from '../syntax/dialects.js';
 import { folderOf, type RunnerOptions } from './options.js';
 
@@ -93,9 +93,10 @@ export class Runner {
   }
 
   /** `undefined` for a TypeScript file that lacks the direction. A file that `row` shows as begun goes on without a transaction. */
-  async bodyOf(path: string, direction: Direction, row?: HistoryRow): Promise<Body | undefined> {
+  async bodyOf(path: string, direction: Section, row?: HistoryRow): Promise<Body | undefined> {
     const { session, options } = this;
-    if (!isModulePath(path)) return scriptBody(path, direction, session, options.placeholders, !!row?.progress);
+    if (direction === 'whole' || !isModulePath(path))
+      return scriptBody(path, direction, session, options.placeholders, !!row?.progress);
     const loaded = await loadModule(path, options.modules);
     return typeof loaded.migration[direction] === 'function'
       ? moduleBody(path, loaded, direction, session, !!row?.progress)

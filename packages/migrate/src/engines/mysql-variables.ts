@@ -25,7 +25,7 @@ function namesIn(code: string) {
   const all = (pattern: RegExp) => [...new Set([...code.matchAll(pattern)].map(([, name = '']) => name.toLowerCase()))];
   const assignments = [...code.matchAll(/(?:^|[;`])\s*(?:\/\*M?!\d*\s*)?set\b([^;`]*)/gi)].map(([, list]) => list);
   const settings = assignments.flatMap((list = '') =>
-    [...list.toLowerCase().matchAll(/(\w+)\s*:?=/g)].map(([, name = '']) => name),
+    [...list.toLowerCase().matchAll(/\b(\w+)\s*:?=/g)].map(([, name = '']) => name),
   );
   return {
     stopsClock: settings.includes('timestamp'),

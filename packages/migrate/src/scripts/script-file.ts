@@ -6,7 +6,7 @@ import { blanked } from '../syntax/quoting.js';
 import type { Syntax } from '../syntax/syntax.js';
 import { fromCodePage } from './code-pages.js';
 import { type Placeholders, refuseUnfilled, withPlaceholders } from './placeholders.js';
-import { type Direction, sectionOf } from './sections.js';
+import { type Section, sectionOf } from './sections.js';
 import { type ScriptStatement, splitStatements } from './split-statements.js';
 
 const notText: readonly (readonly [string, string])[] = [
@@ -54,7 +54,7 @@ export function readScript(path: string, syntax: Syntax): Script {
 
 export interface ReadOptions {
   /** The section to read: `up` by default. */
-  readonly direction?: Direction | undefined;
+  readonly direction?: Section | undefined;
   readonly placeholders?: Placeholders | undefined;
   /** Leaves out statements that the caller has no use for, before anything can be wrong with them. */
   readonly skips?: (statement: ScriptStatement) => boolean;

@@ -12,8 +12,12 @@ const bareDown = commentLine('down');
 
 export type Direction = 'up' | 'down';
 
+/** A down file of its own is read `whole`, whatever its heading says. */
+export type Section = Direction | 'whole';
+
 /** Blanks the lines of the other section, so that the rest keep their numbers. */
-export function sectionOf(text: string, direction: Direction): string {
+export function sectionOf(text: string, direction: Section): string {
+  if (direction === 'whole') return text;
   // Where nothing marks an up section, the bare word is a comment like any other.
   const downs = [surelyDown, ...(up.test(text) ? [bareDown] : [])].filter((marker) => marker.test(text));
   if (downs.length === 0) return direction === 'up' ? text : '';
@@ -40,7 +44,7 @@ const noTransaction = commentLine(
 );
 
 /** The comment counts in its own section. Before the up marker it counts for both. */
-export function optsOutOfTransaction(text: string, direction: Direction): boolean {
+export function optsOutOfTransaction(text: string, direction: Section): boolean {
   const header = text.slice(0, Math.max(text.search(up), 0));
   return noTransaction.test(header) || noTransaction.test(sectionOf(text, direction));
 }
