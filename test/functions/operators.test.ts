@@ -4,7 +4,7 @@ import type { Schema } from '../queries/fixture/db/schema.js';
 import { column, ids, offices, refused } from '../queries/fixture/open.js';
 import { documentTables } from './documents.js';
 
-describe.each(await offices())('$name', ({ db, dialect, same }) => {
+describe.each(await offices())('$name', ({ db, dialect, has, same }) => {
   const tasks = db.from('tasks').select('id').orderBy('id');
 
   test.skipIf(dialect === 'sqlite')('regexp matches hand-written SQL', async () => {
@@ -37,6 +37,13 @@ describe.each(await offices())('$name', ({ db, dialect, same }) => {
   test.runIf(dialect === 'sqlite')('regexp is refused', () =>
     refused(() => tasks.where('title', 'regexp', 'a'), 'sqlite has no regular expressions'),
   );
+
+  test.runIf(has('lateral'))('unnest reads a path', async () => {
+    const tags = tasks.joinLateral((e) => e.unnest(e.json('author.profile', 'tags')).as('t')).select('t.value');
+    expect(await tags.orderBy('t.position').all()).toEqual(
+      [1, 2, 6].flatMap((id) => ['x', 'y'].map((value) => ({ id, value }))),
+    );
+  });
 
   test('a query as an object has the search operators only by an option', async () => {
     const object = { from: 'people', select: ['id'], where: { 'profile contains': { tags: ['y'] } } };

@@ -15,9 +15,10 @@ const create = (): Documents => ({
   typeOf: (document) => q`lower(json_type(${document}))`,
   length: (array) => call('json_length', array),
   contains: (document, part) => call('json_contains', document, part),
-  // MySQL 8 finds no rows unless the query refers to the outer one in its WHERE, and cannot be merged into it.
+  // JSON_TABLE loses a reference to the outer query. So it reads a derived table, WHERE repeats the reference, and limits
+  // keep both from being merged.
   elements: (document) =>
-    q`select * from json_table(${document}, '$[*]' columns (value json path '$', position for ordinality)) as \`e.\` where json_type(${document}) = 'ARRAY' limit 18446744073709551615`,
+    q`select value, position from (select ${document} as d limit 1) as \`d.\`, json_table(\`d.\`.d, '$[*]' columns (value json path '$', position for ordinality)) as \`e.\` where json_type(${document}) = 'ARRAY' limit 18446744073709551615`,
   // MariaDB has no cast to JSON.
   of: (value) => q`json_extract(ifnull(${jsonText(value)}, 'null'), '$')`,
   checksKeys: true,
