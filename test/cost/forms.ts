@@ -12,16 +12,21 @@ export type EngineName = (typeof NAMES)[number];
 /** One statement, or several. */
 type Sql = string | readonly string[];
 
+/** Where an engine has no text of its own, it takes `sql`. */
+export type Hand = Sql | { readonly [Name in EngineName | 'sql']?: Sql };
+
 export interface Form {
   readonly name: string;
   /** The values in what it gives are compared with those in the rows of `hand`, less their names and nesting. */
   run(db: Db, given: never): Promise<unknown>;
-  /** Where an engine has no text of its own, it takes `sql`. The order counts if the text has an ORDER BY. */
-  readonly hand: Sql | { readonly [Name in EngineName | 'sql']?: Sql };
-  /** Work that is not measured, such as getting a cursor. `run` is given its result. */
+  /** The order of its rows counts if it ends in an ORDER BY. */
+  readonly hand: Hand | ((given: never) => Hand);
+  /** Work that is not measured, such as getting a cursor. `run` and `hand` are given its result. */
   given?(db: Db): Promise<unknown>;
   /** Runs under a hook that hides, in each table that has a `tenant_id`, the rows of all but tenant 1. */
   readonly tenant?: boolean;
+  /** Runs on a schema that was pulled with these. */
+  readonly options?: Parameters<typeof describeSchema>[1];
   readonly only?: readonly EngineName[];
   /** Where it is known to cost more, as docs/performance.md lists. The test fails once that is no longer so. */
   readonly dearOn?: readonly EngineName[];
@@ -38,7 +43,7 @@ function valuesOf(result: unknown): string[] {
   return result instanceof Date ? [result.toISOString()] : Object.values(result).flatMap(valuesOf);
 }
 
-function statementsOf({ hand }: Form, engine: EngineName): string[] {
+function statementsOf(hand: Hand, engine: EngineName): string[] {
   const texts = (typeof hand === 'string' || Array.isArray(hand) ? { sql: hand } : hand) as Record<string, Sql>;
   return [texts[engine] ?? texts.sql ?? []].flat();
 }
@@ -51,24 +56,27 @@ async function openShop(engine: Engine) {
   await database.exec(isPostgres ? `set lock_timeout = '2s'` : 'set innodb_lock_wait_timeout = 2');
   const schema = await describeSchema(database.url);
   const sent: string[] = [];
-  const open = () =>
-    connectTo(schema, database.url, { poolSize: 1, logger: { debug: ({ sql }: { sql: string }) => sent.push(sql) } });
+  const open = (described = schema) =>
+    connectTo(described, database.url, {
+      poolSize: 1,
+      logger: { debug: ({ sql }: { sql: string }) => sent.push(sql) },
+    });
   const [plain, tenant] = [open(), open()];
   tenant.before(['select', 'insert', 'update'], '*', ({ action, columns, where, set }) => {
     if (!columns.includes('tenant_id')) return;
     where({ tenant_id: 1 });
     if (action === 'insert') set({ tenant_id: 1 });
   });
-  return { name: engine.name as EngineName, database, plain, tenant, sent };
+  return { name: engine.name as EngineName, database, open, plain, tenant, sent };
 }
 
 type Shop = Awaited<ReturnType<typeof openShop>>;
 
-async function compare({ name, database, plain, tenant, sent }: Shop, form: Form): Promise<void> {
-  const db = form.tenant ? tenant : plain;
-  const statements = statementsOf(form, name);
+async function compare({ name, database, open, plain, tenant, sent }: Shop, form: Form): Promise<void> {
+  const db = form.options ? open(await describeSchema(database.url, form.options)) : form.tenant ? tenant : plain;
   const effect = async (send: Send) => (form.effect ? send(form.effect) : undefined);
   const given = await form.given?.(db);
+  const statements = statementsOf(typeof form.hand === 'function' ? form.hand(given as never) : form.hand, name);
   let own: string[] = [];
   const built = await measure(
     db,
@@ -97,7 +105,7 @@ async function compare({ name, database, plain, tenant, sent }: Shop, form: Form
   if (process.env.SQLGEN_TEST_COSTS) process.stdout.write(`${name}: ${form.name}: ${shown}`);
   const [actual, expected] = [built, byHand].map(({ seen, result }) => {
     const values = valuesOf(seen ?? result);
-    return /order by/.test(form.effect ?? statements.join()) ? values : values.sort();
+    return /order by[^)]*$/.test(form.effect ?? statements.join()) ? values : values.sort();
   });
   expect(expected).not.toEqual([]);
   expect(actual, shown).toEqual(expected);

@@ -86,6 +86,11 @@ export interface SchemaOptions {
         readonly types?: Readonly<Record<string, Override | string>>;
       }
     | undefined;
+  /**
+   * Your word that no row breaks a foreign key, which MySQL, MariaDB and SQLite cannot tell. A query that is sorted by a
+   * parent's column can then start from that column's index. It leaves out a row whose parent is missing.
+   */
+  readonly enforcedForeignKeys?: boolean | undefined;
   /** By table, then by the relation's name. */
   readonly relations?:
     | Readonly<Record<string, Readonly<Record<string, DeclaredRelation | RenamedRelation>>>>

@@ -91,6 +91,7 @@ const schemaOptions = {
   prefix: anyText,
   bigint: oneOf('number', 'bigint', 'string'),
   datetime: oneOf('date', 'string'),
+  enforcedForeignKeys: flag,
   overrides: fields(optional({ columns: mapOf(override), types: mapOf(override) })),
   relations: mapOf(mapOf(relation, relationName)),
 };

@@ -104,6 +104,10 @@ export function buildSnapshot(catalog: Catalog, options: SchemaOptions): Built {
   }
   applyOverrides(tables, options, engine, warn);
   deriveRelations(tables, engine.foldsCase, warn);
+  for (const { relations } of options.enforcedForeignKeys ? tables : []) {
+    for (const [name, relation] of relations)
+      if (relation.toParent) relations.set(name, { ...relation, enforced: true });
+  }
   configureRelations(tables, options.relations, warn);
   spreadBrands(tables);
   const given = storedOptions.filter((key) => options[key] !== undefined && options[key] !== defaults[key]);

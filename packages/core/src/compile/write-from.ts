@@ -6,13 +6,14 @@ import { isStored } from '../model/catalog.js';
 import { ColumnRef, type Expression } from '../model/expression.js';
 import { and, bare } from '../model/junction.js';
 import { link } from '../model/link.js';
+import { isAlwaysThere } from '../model/presence.js';
 import type { Source } from '../model/scope.js';
 import { type IndexHint, type Join, type SelectState, stateOf } from '../model/state.js';
 import { selectSql } from '../model/subselect.js';
 import { list, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { Frame } from './frame.js';
 import { needsSecondTest, testedForEachRow } from './workarounds/correlated-on.js';
-import { emulatedFullJoin, lastEmulated } from './workarounds/full-join.js';
+import { cellsOf, emulatedFullJoin, lastEmulated } from './workarounds/full-join.js';
 import { copyOf } from './workarounds/target-copy.js';
 
 const keywords = {
@@ -41,9 +42,11 @@ export class FromWriter {
   constructor(
     private readonly frame: Frame,
     private readonly state: SelectState,
+    /** The query that picks the rows, where all its tables are to stand in a derived table with it. */
+    private readonly slice?: SelectState,
   ) {
     const { from } = state;
-    this.folded = lastEmulated(state);
+    this.folded = slice ? from.length - 1 : lastEmulated(state);
     this.keepsRight = from.some(({ kind }) => kind === 'right' || kind === 'full');
     if (this.folded >= 0) {
       const sources = new Set(from.slice(0, this.folded + 1).map((join) => join.source));
@@ -59,7 +62,9 @@ export class FromWriter {
     frame.close();
     const parts = state.from.map((join, i) => [i > folded ? this.join(join, i === 0) : '', this.paths(join.source)]);
     const { fold } = frame;
-    return fold ? [this.derived(emulatedFullJoin(state, folded, fold)), ' as ', fold.alias, parts] : parts;
+    if (!fold) return parts;
+    const rows = this.slice ? q`(${selectSql(this.slice, cellsOf(fold))})` : emulatedFullJoin(state, folded, fold);
+    return [this.derived(rows), ' as ', fold.alias, parts];
   }
 
   private join(join: Join, isFirst: boolean): SqlPart {
@@ -124,6 +129,15 @@ export class FromWriter {
     return new Written(written);
   }
 
+  /** Only an inner join lets the engine start from the index of the parent that the query sorts by. */
+  private leadsOrder(source: Source): boolean {
+    const { order, scope, lock } = this.state;
+    const first = order[0]?.expression;
+    if (lock || this.keepsRight || !(first instanceof ColumnRef)) return false;
+    const end = first.place.source;
+    return end.root === source.root && `${end.path}.`.startsWith(`${source.path}.`) && isAlwaysThere(scope, end);
+  }
+
   private paths(root: Source): SqlPart {
     const { frame, state } = this;
     const reached = frame.tables.get(root)?.paths;
@@ -134,7 +148,12 @@ export class FromWriter {
       frame.joined.push(aliased);
       const on = link(state.scope, { source: source.via.parent, nullable: true }, source.via.relation, source);
       const filter = readFilter(frame.out, state.scope.context, source);
-      return [keywords.left, this.table({ source }), ' on ', frame.write('ON', bare(and([on, filter])))];
+      return [
+        keywords[this.leadsOrder(source) ? 'inner' : 'left'],
+        this.table({ source }),
+        ' on ',
+        frame.write('ON', bare(and([on, filter]))),
+      ];
     });
   }
 }

@@ -8,6 +8,7 @@ import { rowsAlong } from '../model/link.js';
 import { mergingOf } from '../model/merging.js';
 import { Literal } from '../model/operands.js';
 import { limitClause, orderClause, sortedName } from '../model/order.js';
+import { isNeverNull } from '../model/presence.js';
 import type { NameScope, Source } from '../model/scope.js';
 import { outputsOf, type SelectState } from '../model/state.js';
 import type { Listing } from '../model/subselect.js';
@@ -20,7 +21,9 @@ import { Frame } from './frame.js';
 import { lockClause } from './locks.js';
 import type { StatementWriter } from './statement-writer.js';
 import { mendedDistinct } from './workarounds/distinct.js';
+import { withNarrowedJoins } from './workarounds/full-join.js';
 import { asOneGroup } from './workarounds/one-group.js';
+import { slicesFirst } from './workarounds/skipped-rows.js';
 import { FromWriter } from './write-from.js';
 
 export function openFrame(out: StatementWriter, scope: NameScope): Frame {
@@ -97,7 +100,19 @@ function plainList(frame: Frame, outputs: readonly OutputColumn[], { wrap }: Lis
   return text;
 }
 
-export function writeSelect(out: StatementWriter, state: SelectState, listing: Listing): void {
+/** A placement of NULLs where there can be none would only keep an index from serving the order. */
+function withPlainOrder(state: SelectState): SelectState {
+  if (!state.order.some(({ nulls }) => nulls)) return state;
+  const order = state.order.map((term) =>
+    isNeverNull(state.scope, term.expression) ? { ...term, nulls: undefined } : term,
+  );
+  return { ...state, order };
+}
+
+export function writeSelect(out: StatementWriter, asked: SelectState, listing: Listing): void {
+  const whole = withPlainOrder(out.frame ? asked : withNarrowedJoins(asked));
+  const slice = !out.frame && listing.list === undefined && slicesFirst(whole) ? whole : undefined;
+  const state = slice ? { ...whole, where: undefined, limit: undefined, offset: undefined } : whole;
   const { dialect } = state.scope.context;
   if (dialect.name !== out.context.dialect.name)
     refuse(`A query for ${dialect.name} cannot be part of one for ${out.context.dialect.name}.`);
@@ -111,7 +126,7 @@ export function writeSelect(out: StatementWriter, state: SelectState, listing: L
   const merging = mergingOf(state, listing.list);
   const frame = openFrame(out, state.scope);
   frame.grouping.isGrouped = merging.isGrouped;
-  const from = new FromWriter(frame, state);
+  const from = new FromWriter(frame, state, slice);
   const outputs = listing.list === undefined ? outputsOf(state) : [];
 
   if (listing.list === undefined && outputs.length === 0) refuse('A select with no table needs at least one output.');

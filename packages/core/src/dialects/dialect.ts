@@ -79,6 +79,8 @@ export interface Nest {
   readonly order: SqlPart;
   readonly limit: RowCount | undefined;
   readonly offset: RowCount | undefined;
+  /** Whether the server lets a derived table refer to the parent's row. */
+  readonly correlatedDerived: boolean;
   /** The level's SELECT with another select list. `sliced` adds its order, limit and offset. */
   select(list: SqlPart, sliced: boolean): SqlPart;
 }
@@ -151,6 +153,8 @@ export interface Dialect extends Placeholders, EngineValues {
 
   /** `values` are encoded, and there is at least one. */
   inList(left: Typed, values: readonly unknown[]): SqlPart;
+  /** `(a, b) in (...)` for a long list, given as the encoded values of each column, where the engine has a faster form. */
+  inRows?(lefts: readonly Typed[], columns: () => unknown[][]): SqlPart | undefined;
   /** What opens the list in `(a, b) in (...)`. */
   readonly tuples: string;
   nullSafeEqual(left: SqlPart, right: SqlPart): SqlPart;
@@ -167,6 +171,12 @@ export interface Dialect extends Placeholders, EngineValues {
   /** The LIMIT that stands for none, since an OFFSET needs one. */
   readonly noLimit: string;
   readonly fullJoin: boolean;
+  /** Whether an OR of ranges is read from an index in order. Otherwise a range of several columns needs `(a, b) > (x, y)`. */
+  readonly ordersRanges: boolean;
+  /** Whether the select list is worked out for the rows that an offset skips. */
+  readonly computesSkippedRows?: boolean;
+  /** Whether an index serves `nullSafeEqual`. */
+  readonly indexesNullSafe: boolean;
   /** Whether a derived table can refer to the query around its own. */
   readonly correlatedDerived: boolean;
   /** Whether an outer join tests all of an ON that refers to the query around its own. MariaDB drops a term on the outer query alone, or tests it only once. */

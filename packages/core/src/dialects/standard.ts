@@ -22,6 +22,8 @@ export const standard = {
   nullsAreLow: true,
   placesNulls: true,
   fullJoin: true,
+  ordersRanges: true,
+  indexesNullSafe: true,
   correlatedDerived: true,
   testsCorrelatedOn: true,
   ctesInSubqueries: true,

@@ -9,7 +9,7 @@ import { isAlwaysNull, ofKind, ofOperands, operand, sortable } from '../model/op
 import { nullsApart, orderClause } from '../model/order.js';
 import { isToMany, outputNamed, tryResolve, tryResolveRelation } from '../model/resolve.js';
 import type { NameScope } from '../model/scope.js';
-import type { SortKey } from '../model/state.js';
+import type { SelectState, SortKey } from '../model/state.js';
 import { q, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { FLOAT, INT, numberKinds, TEXT, textKinds, UNKNOWN } from '../values/value-types.js';
@@ -81,6 +81,19 @@ function aggregateOf(
   return ofOperands([value], new Expression(new AggregateCall(name, sql), type, name !== 'count'));
 }
 
+/** The subquery has no other aggregate, so the filter can go in its WHERE, where an index serves it. */
+function overPath(
+  rows: SelectState,
+  scope: NameScope,
+  name: AggregateName,
+  value: Expression | undefined,
+  options: AggregateOptions,
+): Expression {
+  const { filter, ...rest } = options;
+  const where = 'filter' in options ? scope.context.condition(scope, filter) : undefined;
+  return aggregateOver({ ...rows, where }, aggregateOf(scope, name, value, rest));
+}
+
 /** Over a to-many path it is a value for each row, and no aggregate of the query itself. */
 export function aggregate(
   scope: NameScope,
@@ -93,13 +106,13 @@ export function aggregate(
   const reach = typeof input === 'string' ? tryResolve(scope, input) : undefined;
   if (typeof reach === 'object' && isToMany(reach)) {
     const [rows, column] = reachMany(scope, reach);
-    return aggregateOver(rows, aggregateOf(scopeAt(rows, column), name, column, options));
+    return overPath(rows, scopeAt(rows, column), name, column, options);
   }
   const route =
     name === 'count' && typeof reach === 'function' ? tryResolveRelation(scope, input as string) : undefined;
   if (typeof route === 'object' && isToMany(route)) {
     const rows = rowsBeyond(scope, route);
-    return aggregateOver(rows, aggregateOf(rows.scope, name, undefined, options));
+    return overPath(rows, rows.scope, name, undefined, options);
   }
   return aggregateOf(rowScope, name, operand(rowScope, input), options);
 }

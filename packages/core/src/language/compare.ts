@@ -5,6 +5,7 @@ import { unindexed } from '../compile/workarounds/fraction-lookup.js';
 import { leftOfIn } from '../compile/workarounds/in-subquery.js';
 import { ValueError } from '../errors/errors.js';
 import { oneOf, refuse } from '../errors/refuse.js';
+import { mayBeMerged } from '../model/catalog.js';
 import { mustMatch } from '../model/combine.js';
 import type { Context } from '../model/context.js';
 import { ColumnRef, Expression, Subquery } from '../model/expression.js';
@@ -13,7 +14,7 @@ import { asExpression, bindAs, isAlwaysNull, isNull, Literal, nullAs, ofKind, so
 import { encodeUntyped, RawSql } from '../model/raw-sql.js';
 import { floats, mustShareClock, onClockOf } from '../model/time-zones.js';
 import { isFraction, Param } from '../pieces/bound.js';
-import { Deferred, list, q, type SqlPart } from '../pieces/piece.js';
+import { Deferred, list, Piece, q, type SqlPart } from '../pieces/piece.js';
 import { FLOAT, TEXT, typeOfValue, UNKNOWN } from '../values/value-types.js';
 import { containment } from './collections.js';
 
@@ -81,6 +82,8 @@ function written(
 
 const mayBeNull = (left: Expression, right: unknown) => left.nullable || !!asExpression(right)?.nullable;
 
+const isStoredColumn = (given: Expression) => given instanceof ColumnRef && !mayBeMerged(given.place.source.table);
+
 function like(context: Context, text: Expression, given: unknown, caseBlind: boolean): Expression {
   const { dialect, codecs } = context;
   ofKind(text, ['text', 'enum', 'uuid', 'other'], 'like');
@@ -98,7 +101,9 @@ function like(context: Context, text: Expression, given: unknown, caseBlind: boo
   const sql = isValue
     ? bindAs(context, TEXT, pattern ? pattern.value : given, 'compared', encode)
     : dialect.comparable(ofKind(pattern, ['text', 'enum'], 'like'), TEXT);
-  return predicate(dialect.like(text, sql, caseBlind, isValue), mayBeNull(text, given));
+  // On MySQL, LIKE follows the column's collation, and can then use its index.
+  const ignoresCase = isValue && isStoredColumn(text) && !!text.type.charset && text.type.caseInsensitive;
+  return predicate(dialect.like(text, sql, caseBlind && !ignoresCase, isValue), mayBeNull(text, given));
 }
 
 function regexp(context: Context, text: Expression, given: unknown): Expression {
@@ -162,6 +167,9 @@ function isIn(context: Context, left: Expression, given: unknown): Expression {
   return new Pending(late, left.nullable, (params) => inValues(context, left, given.read(params)));
 }
 
+/** A short list stays one, which an index serves also inside an OR. */
+const MAX_LISTED_ROWS = 100;
+
 /** `(a, b) in (...)`, against rows of values or a subquery. */
 export function tupleIn(context: Context, lefts: readonly Expression[], given: unknown): Expression {
   for (const left of lefts) sortable(left, 'a comparison');
@@ -180,13 +188,38 @@ export function tupleIn(context: Context, lefts: readonly Expression[], given: u
   const { comparable, comparison, tuples, convertsTuples } = context.dialect;
   const needsOwnTest = ({ type }: Expression) =>
     comparison?.(type) || (!convertsTuples && (!type.kind.endsWith('int') || type.mode));
-  if (lefts.some(needsOwnTest))
+  // MariaDB finds no index for a list of one row in a write.
+  if (given.length === 1 || lefts.some(needsOwnTest))
     return or(given.map((row) => and(lefts.map((left, i) => compare(context, left, '=', row[i])))));
+  const isPlain = (value: unknown) =>
+    value !== null && !(value instanceof Piece || value instanceof Param || isFraction(value));
+  const joined =
+    given.length > MAX_LISTED_ROWS &&
+    given.every((row) => row.every(isPlain)) &&
+    context.dialect.inRows?.(lefts, () =>
+      lefts.map(({ type, label }, i) => {
+        const encode = context.codecs.encoder(type, label);
+        return given.map((row) => encode(row[i]));
+      }),
+    );
+  if (joined) return predicate(joined, true);
   const columns = list(lefts.map((left) => comparable(left)));
   // PostgreSQL recurses once for each row of a list.
   const runs = Array.from({ length: Math.ceil(given.length / 500) }, (_, i) => given.slice(i * 500, (i + 1) * 500));
   const rowSql = (row: unknown[]) => q`(${list(lefts.map((left, i) => beside(context, left, row[i])))})`;
   return or(runs.map((rows) => predicate(q`(${columns}) in (${tuples}${list(rows.map(rowSql))})`, true)));
+}
+
+/** `(a, b) > (x, y)`, for values that are not null. */
+export function compareRows(
+  context: Context,
+  lefts: readonly Expression[],
+  sign: string,
+  values: readonly unknown[],
+): Expression {
+  if (lefts.length === 1) return compare(context, lefts[0] as Expression, sign, values[0]);
+  const pairs = lefts.map((left, i) => sides(context, left, values[i]));
+  return predicate(q`(${list(pairs.map(([left]) => left))}) ${sign} (${list(pairs.map(([, right]) => right))})`, true);
 }
 
 function between(context: Context, left: Expression, given: unknown): Expression {
@@ -202,12 +235,20 @@ function between(context: Context, left: Expression, given: unknown): Expression
 }
 
 function nullSafe(context: Context, left: Expression, given: unknown): Expression {
-  if (given instanceof Param && left.type !== UNKNOWN) {
-    const encode = context.codecs.encoder(left.type, left.label);
-    const right = bindAs(context, left.type, given, 'compared', (value) => (value === null ? null : encode(value)));
-    return predicate(written(context, left, '<=>', given, [context.dialect.comparable(left), right]), false);
-  }
-  return predicate(written(context, left, '<=>', given, sides(context, left, given)), false);
+  const { dialect } = context;
+  const isParam = given instanceof Param && left.type !== UNKNOWN;
+  const encode = (value: unknown) => (value === null ? null : context.codecs.encoder(left.type, left.label)(value));
+  const [one, other] = isParam
+    ? [dialect.comparable(left), bindAs(context, left.type, given, 'compared', encode)]
+    : sides(context, left, given);
+  const isValue = !asExpression(given) || given instanceof Literal;
+  if (dialect.indexesNullSafe || !isValue || left.type === UNKNOWN || dialect.mayBeComposite?.(left.type))
+    return predicate(written(context, left, '<=>', given, [one, other]), false);
+  const same = q`${one} = ${other} and ${left} is not null`;
+  return predicate(
+    isParam ? q`(${same} and ${other} is not null or ${left} is null and ${other} is null)` : q`(${same})`,
+    false,
+  );
 }
 
 /** What is always NULL takes the type of a value opposite it. PostgreSQL would find none, or take it for text. */

@@ -1,11 +1,14 @@
 /** Everything that `where` takes, as one expression. */
 
 import { refuse, shown } from '../errors/refuse.js';
-import type { Expression } from '../model/expression.js';
-import { and } from '../model/junction.js';
+import { ColumnTest } from '../model/column-test.js';
+import { ColumnRef, Expression } from '../model/expression.js';
+import { and, FALSE, TRUE } from '../model/junction.js';
 import { asExpression, ofKind } from '../model/operands.js';
 import { columnAt, isToMany, outputNamed, tryResolve } from '../model/resolve.js';
 import { type NameScope, rootOf, scopeOfAlias } from '../model/scope.js';
+import { Slot } from '../pieces/bound.js';
+import { Piece } from '../pieces/piece.js';
 import { isPlainObject } from '../values/json.js';
 import { term } from './aggregates.js';
 import { compare, operators } from './compare.js';
@@ -23,11 +26,31 @@ export class ConditionOnTable {
 export const resultOf = (scope: NameScope, given: unknown): unknown =>
   typeof given === 'function' ? given(scope.context.expressions(scope)) : given;
 
+const rejectsNull = /* @__PURE__ */ new Set<unknown>([
+  '=',
+  '!=',
+  '<>',
+  '<',
+  '<=',
+  '>',
+  '>=',
+  'in',
+  'between',
+  'like',
+  'ilike',
+]);
+
 export function comparison(scope: NameScope, left: unknown, operator: unknown, right: unknown): Expression {
   const test = (subject: Expression) => compare(scope.context, subject, operator, right);
   const reach = typeof left === 'string' && !outputNamed(scope, left) && tryResolve(scope, left);
   if (typeof reach !== 'object') return test(term(scope, left));
-  return isToMany(reach) ? anyRow(scope, reach, test) : test(columnAt(scope, reach));
+  if (isToMany(reach)) return anyRow(scope, reach, test);
+  const column = columnAt(scope, reach);
+  const tested = test(column);
+  if (tested.constructor !== Expression || tested === FALSE || tested === TRUE || !rejectsNull.has(operator))
+    return tested;
+  const isValue = !(right instanceof Piece) || right instanceof Slot;
+  return column instanceof ColumnRef ? new ColumnTest(tested, column, operator === '=' && isValue) : tested;
 }
 
 /** A column whose name ends like an operator is that column. */

@@ -82,6 +82,7 @@ function nest(name: string, state: SelectState, many: boolean, nullable: boolean
     ),
     limit: limit as RowCount | undefined,
     offset: offset as RowCount | undefined,
+    correlatedDerived: context.can.correlatedSetOperations,
     select: (list, sliced) => q`(${selectSql(sliced ? state : unsliced, { list, rowForRow: 'An include' })})`,
   });
 

@@ -3,6 +3,7 @@
 import { refuse, shown } from '../errors/refuse.js';
 import { type Context, need } from '../model/context.js';
 import { checkedAlias, DerivedTable } from '../model/derived.js';
+import { ColumnRef } from '../model/expression.js';
 import { TRUE } from '../model/junction.js';
 import { joinsAlong } from '../model/link.js';
 import { columnAt, lastSegment, resolve, resolveRelation, splitAlias } from '../model/resolve.js';
@@ -64,7 +65,8 @@ export function join(state: SelectState, kind: JoinKind, table: unknown, ...on: 
   const left = columnAt(scope, resolve(scope, on[0]));
   const right = columnAt(scope, resolve(scope, on[1]));
   const equates = (left.place.source === source) !== (right.place.source === source);
-  return add(state, [{ kind, source, on: compare(scope.context, left, '=', right), equates }]);
+  const pairs = equates && left instanceof ColumnRef && right instanceof ColumnRef ? [[left, right] as const] : [];
+  return add(state, [{ kind, source, on: compare(scope.context, left, '=', right), equates, pairs }]);
 }
 
 export function joinLateral(state: SelectState, kind: 'inner' | 'left', build: unknown): SelectState {

@@ -15,6 +15,8 @@ import { type Source, scopeOf } from './scope.js';
 
 export interface Verdict {
   readonly filter: Expression | undefined;
+  /** The same as the hooks gave it, to be looked into and not written. */
+  readonly condition: Expression;
   /** What the hooks set, which wins over what the caller gave. */
   readonly forced: PlainRow;
   /** Whether a hook looked at the values, so that other values could get another filter. */
@@ -87,7 +89,12 @@ export function askHooks(
     out.add(all);
     out.hooking.pop();
   });
-  return { filter: all === TRUE ? undefined : new Expression(shielded, BOOLEAN, true), forced, sawValues };
+  return {
+    filter: all === TRUE ? undefined : new Expression(shielded, BOOLEAN, true),
+    condition: all,
+    forced,
+    sawValues,
+  };
 }
 
 /** The filter on a table that is being read. */

@@ -35,8 +35,8 @@ export const settled = (condition: Expression, params: Params): Expression =>
 
 class Junction extends Expression {
   constructor(
-    private readonly word: ' and ' | ' or ',
-    private readonly parts: readonly Expression[],
+    readonly word: ' and ' | ' or ',
+    readonly parts: readonly Expression[],
   ) {
     super(
       '',
@@ -104,4 +104,15 @@ export const filters = (condition: Expression | undefined): condition is Express
 /** A WHERE or HAVING clause, or nothing. */
 export function filterClause(keyword: string, condition: Expression | undefined): SqlPart {
   return filters(condition) ? [keyword, bare(condition)] : '';
+}
+
+/** The conditions that a chain of this word joins; of any other condition, itself. */
+export function termsOf(word: ' and ' | ' or ', condition: Expression | undefined): Expression[] {
+  const terms: Expression[] = [];
+  const pending = [condition];
+  for (let part = pending.pop(); part; part = pending.pop()) {
+    if (part instanceof Junction && part.word === word) for (const each of part.parts) pending.push(each);
+    else terms.push(part);
+  }
+  return terms;
 }

@@ -57,8 +57,12 @@ export function joinsAlong(scope: NameScope, { start, hops }: Route, kind: Join[
     const name = (i === hops.length - 1 && alias) || hop.name;
     const source = new Source(scope.context.catalog.table(hop.table), name);
     const on = link(scope, from, hop, source);
-    from = { source, nullable: false };
-    return { kind, source, on, equates: true };
+    const [near, far] = [from, { source, nullable: false }];
+    const pairs = hop.columns.map(
+      (name, at) => [refTo(near, name), refTo(far, hop.targetColumns[at] as string)] as const,
+    );
+    from = far;
+    return { kind, source, on, equates: true, pairs };
   });
 }
 

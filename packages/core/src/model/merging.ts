@@ -6,7 +6,7 @@ import { NESTED } from '../values/value-types.js';
 import { AggregateCall, WindowCall } from './calls.js';
 import { readsOwnColumn } from './correlation.js';
 import { ColumnRef, type Expression } from './expression.js';
-import { RawSql } from './raw-sql.js';
+import { holdsRawSql, RawSql } from './raw-sql.js';
 import type { SelectState } from './state.js';
 import { expressionsOf, outputsOf } from './state.js';
 import { Subselect } from './subselect.js';
@@ -75,4 +75,9 @@ export function mergingOf(state: SelectState, list?: SqlPart): Merging {
 }
 
 /** Whether each row of its tables that passes the filter is sure to be one row of the result. */
-export const isRowForRow = (state: SelectState): boolean => hasOnlyColumns(state) && !mergingOf(state).merges;
+export function isRowForRow(state: SelectState): boolean {
+  if (mergingOf(state).merges) return false;
+  const computed = [...state.outputs, ...state.order].filter((each) => !isColumn(each));
+  // SQL of the user's may hide an aggregate or a function that gives several rows, or name an output.
+  return computed.length === 0 || !holdsRawSql([expressionsOf(computed), state.where ?? '']);
+}

@@ -1,8 +1,7 @@
 import { ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
 import { Param, Value } from '../pieces/bound.js';
-import type { SqlPart } from '../pieces/piece.js';
-import { Deferred, Piece } from '../pieces/piece.js';
+import { Deferred, holds, Piece, type SqlPart } from '../pieces/piece.js';
 import type { Writer } from '../pieces/writer.js';
 import type { ValueType } from '../schema/definition.js';
 import { type Codec, codecOf, codecsOf } from '../values/codec.js';
@@ -93,3 +92,5 @@ export function interleave(texts: readonly string[], values: readonly unknown[])
   }
   return new RawSql(texts.flatMap((text, i) => (i < values.length ? [text, toPiece(values[i])] : [text])));
 }
+
+export const holdsRawSql = (part: SqlPart): boolean => holds(part, RawSql);

@@ -17,6 +17,8 @@ export interface Join {
   readonly on?: Expression | undefined;
   /** Whether `on` equates columns of the two sides, which is all that PostgreSQL's FULL JOIN takes. */
   readonly equates?: boolean;
+  /** Columns that `on` holds equal. */
+  readonly pairs?: readonly (readonly [ColumnRef, ColumnRef])[];
   readonly lateral?: boolean;
   /** Whether its hooks have had their say already. */
   readonly hooked?: boolean;

@@ -71,3 +71,13 @@ export function visit(part: SqlPart, enter: (piece: Piece) => boolean): void {
 export const ONCE: Piece = /* @__PURE__ */ new Deferred((out) => {
   out.once = true;
 });
+
+/** Whether a piece of this class is anywhere in `part`, its subqueries included. */
+export function holds(part: SqlPart, Class: abstract new (...args: never[]) => Piece): boolean {
+  let found = false;
+  visit(part, (piece) => {
+    found ||= piece instanceof Class;
+    return !found;
+  });
+  return found;
+}

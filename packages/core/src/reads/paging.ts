@@ -1,23 +1,23 @@
 /** Pagination, by page number and by keyset. */
 
-import { compoundOf, Query } from '../compile/query.js';
+import { Query } from '../compile/query.js';
 import { refuse, wholeNumber } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
 import { compare } from '../language/compare.js';
 import { ColumnRef, Expression, isSame, NumberedRef, type OutputColumn } from '../model/expression.js';
-import { and, FALSE, or } from '../model/junction.js';
+import { and } from '../model/junction.js';
 import { mergingOf } from '../model/merging.js';
-import { Literal, sortable } from '../model/operands.js';
-import { nullsComeFirst } from '../model/order.js';
-import { mayBeAbsent } from '../model/scope.js';
+import { sortable } from '../model/operands.js';
 import { expressionsOf, isSliced, outputsOf, type SelectState, type SortKey } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { RowCount } from '../pieces/row-count.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { exactly, INT, TEXT, UNKNOWN } from '../values/value-types.js';
 import { markOf, readCursor, writeCursor } from './cursor.js';
+import { after, afterLabel, type Bound } from './keyset.js';
 import { unshared } from './query-cache.js';
 import { type Readable, read } from './reader.js';
+import { neededTerms, rowKeys, totalOrder } from './total-order.js';
 
 const withState = (query: Readable, state: SelectState): Readable => ({
   session: query.session,
@@ -51,7 +51,7 @@ export async function page(
   const rows = (await read(
     withState(query, {
       ...state,
-      order,
+      order: neededTerms(state, order),
       limit: new RowCount('The size', size),
       offset: new RowCount('The offset', offset),
     }),
@@ -62,31 +62,6 @@ export async function page(
   const isLast = rows.length < size && (rows.length > 0 || offset === 0);
   const total = isLast ? offset + rows.length : ((await read(query, 'count', params, options)) as number);
   return { rows, total, pages: Math.ceil(total / size), number, size };
-}
-
-/** What tells any two rows of the result apart, where that is known. */
-function rowKeys(state: SelectState): readonly Expression[] | undefined {
-  const operator = compoundOf({ ...state, order: [], where: undefined, outputs: [] })?.operator;
-  if (state.distinct || (operator && !operator.endsWith(' all'))) {
-    return expressionsOf(outputsOf(state.distinct ? state : { ...state, outputs: [] }));
-  }
-  if (state.groups.length > 0) return state.groups;
-  if (state.from.some(({ source }) => source.table.primaryKey.length === 0)) return undefined;
-  return state.from.flatMap(({ source }) => {
-    const nullable = mayBeAbsent(state.scope, source);
-    return source.table.primaryKey.map((column) => new ColumnRef({ source, nullable }, column));
-  });
-}
-
-/** The added keys run the way of the last one, so that an index can serve them all. */
-function totalOrder({ order }: SelectState, keys: readonly Expression[]): SortKey[] {
-  const descending = order.at(-1)?.descending ?? false;
-  const added = keys.filter(
-    (key) => key.type.kind !== 'json' && !order.some(({ expression }) => isSame(expression, key)),
-  );
-  return [...order, ...added.map((expression) => ({ expression, descending }))].filter(
-    (term) => !(term.expression instanceof Literal),
-  );
 }
 
 /** A query in a total order, and for each term of that order what the cursor holds of it. */
@@ -106,22 +81,6 @@ function beyondWindows({ args }: Readable, { state, keys }: Keyed, hidden: reado
   return { state: { ...outer.state, outputs: outer.outputs.slice(0, -keys.length), order }, keys: columns };
 }
 
-/** The rows that come after those with the given keys. */
-function beyond({ state, keys }: Keyed, values: readonly unknown[]): Expression {
-  const { context } = state.scope;
-  const outerJoined = state.from.some(({ kind }) => kind === 'right' || kind === 'full');
-  return state.order.reduceRight((later: Expression, term, i) => {
-    const [key, value] = [keys[i] as Expression, values[i]];
-    const test = (operator: string, given: unknown) => compare(context, key, operator, given);
-    const nullsFirst = nullsComeFirst(context.dialect, term);
-    if (value === null) return or([nullsFirst ? test('is not', null) : FALSE, and([test('is', null), later])]);
-    const sign = term.descending ? '<' : '>';
-    // The first test alone is a range of an index.
-    const ranged = later === FALSE ? test(sign, value) : and([test(`${sign}=`, value), or([test(sign, value), later])]);
-    return (key.nullable || outerJoined) && !nullsFirst ? or([ranged, test('is', null)]) : ranged;
-  }, FALSE);
-}
-
 export async function cursorPage(
   query: Readable,
   params: Params | undefined,
@@ -129,7 +88,8 @@ export async function cursorPage(
 ) {
   const size = sizeOf(query, options?.size);
   const { state } = query;
-  const { dialect } = state.scope.context;
+  const { context } = state.scope;
+  const { dialect } = context;
   const unique =
     rowKeys(state) ??
     refuse('A cursor needs a primary key on every table, groupBy or distinct, to break ties. Use page instead.');
@@ -161,11 +121,27 @@ export async function cursorPage(
   let keyed: Keyed = { state: { ...state, outputs, order: terms }, keys };
   if (mergingOf(state).hasWindow) keyed = beyondWindows(query, keyed, keys.map(named));
 
-  const { after } = options;
-  const filter =
-    after === undefined || after === null
-      ? undefined
-      : readCursor(after, mark, keys.length, (values) => beyond(keyed, values));
+  // The cursor holds every key, so that it stays valid whatever is known of the schema. The query takes those that it needs.
+  const needed = neededTerms(state, terms).map((term) => terms.indexOf(term));
+  const sorted = { ...keyed.state, order: needed.map((i) => keyed.state.order[i] as SortKey) };
+  // A filter on columns of GROUP BY can go in WHERE, where an index serves it.
+  const isGroupedColumn = ({ expression }: SortKey) =>
+    expression instanceof ColumnRef && sorted.groups.some((key) => isSame(key, expression));
+  const clause = sorted.groups.length === 0 || sorted.order.every(isGroupedColumn) ? 'where' : 'having';
+  const given = sorted[clause];
+  const filtersFor = (values: readonly unknown[]) => {
+    const bounds = keyed.keys.map((key, i) => ({
+      term: keyed.state.order[i] as SortKey,
+      key,
+      name: prefix + i,
+      value: values[i],
+    }));
+    for (const { key, value } of bounds) compare(context, key, '<=>', value);
+    const used = needed.map((i) => bounds[i] as Bound);
+    return [after(sorted, given, used), afterLabel(sorted, used)];
+  };
+  const isFirst = options.after === undefined || options.after === null;
+  const [filter, byLabels] = isFirst ? [given] : readCursor(options.after, mark, keys.length, filtersFor);
   // As text, a zero date stays one, and microseconds stay too.
   const hidden = keyed.keys.map((key, i) =>
     named(key.type.kind.startsWith('date') ? new Expression(key, TEXT, true) : key, i),
@@ -179,14 +155,25 @@ export async function cursorPage(
     const visible = Object.fromEntries(outputs.map(({ name }) => [name, row[name]]));
     return state.map ? state.map(visible as never) : visible;
   };
-  const clause = keyed.state.groups.length > 0 ? 'having' : 'where';
-  const paged = {
-    ...keyed.state,
-    outputs: [...keyed.state.outputs, ...hidden],
-    limit: new RowCount('The size', size + 1),
-    map,
-    [clause]: filter ? and([keyed.state[clause], filter]) : keyed.state[clause],
+  const fetch = async (where: Expression | undefined) => {
+    count = 0;
+    const limit = new RowCount('The size', size + 1);
+    const paged = { ...sorted, outputs: [...sorted.outputs, ...hidden], limit, map, [clause]: where };
+    return (await read(withState(query, paged), 'all', params, options)) as unknown[];
   };
-  const rows = (await read(withState(query, paged), 'all', params, options)) as unknown[];
+  /** Whether a row has a label that was added since the schema was pulled. Those sort last. */
+  const hasNewLabel = async ({ expression }: SortKey) => {
+    const top = { ...sorted, outputs: hidden.slice(0, 1), order: [{ expression, descending: true }], limit: 1 };
+    const [row] = (await read(
+      withState(query, { ...top, map: undefined, lock: undefined }),
+      'inner',
+      params,
+      options,
+    )) as PlainRow[];
+    return Number(row?.[`${prefix}0`]) > (expression.type.labels?.length ?? 0);
+  };
+  let rows = await fetch(byLabels ? and([given, byLabels]) : filter);
+  const first = sorted.order[0] as SortKey;
+  if (byLabels && count <= size && !first.descending && (await hasNewLabel(first))) rows = await fetch(filter);
   return { rows: rows.slice(0, size), next: count > size ? writeCursor(mark, last) : null };
 }

@@ -4,15 +4,15 @@ import { cellOf, decoderOf, needsExactIntegers } from '../compile/outputs.js';
 import { Plan } from '../compile/plan.js';
 import { compoundOf, withCtes } from '../compile/query.js';
 import { StatementWriter } from '../compile/statement-writer.js';
+import { Ranges } from '../compile/workarounds/index-ranges.js';
 import { refuse } from '../errors/refuse.js';
-import { isRowForRow } from '../model/merging.js';
-import { asSet, isInclude, isSliced, outputsOf, type SelectState } from '../model/state.js';
+import { outputsOf, type SelectState } from '../model/state.js';
 import { selectSql } from '../model/subselect.js';
 import type { Params } from '../pieces/bound.js';
-import { q, type SqlPart } from '../pieces/piece.js';
-import { RowCount } from '../pieces/row-count.js';
+import type { SqlPart } from '../pieces/piece.js';
 import type { Inputs } from '../pieces/writer.js';
 import { BOOLEAN, INT } from '../values/value-types.js';
+import { atMost, countSql, existsSql } from './counted-rows.js';
 
 /** `inner` is a read that a write makes for itself. `sql` and `named` are the two forms of `toSql`. */
 export type Ending =
@@ -41,19 +41,6 @@ export class ReadPlan extends Plan {
   }
 }
 
-function atMost(state: SelectState, count: number): SelectState {
-  const { limit } = state;
-  return { ...state, limit: limit instanceof RowCount ? limit.atMost(count) : count };
-}
-
-/** A query whose rows are only to be counted, as a derived table with the given select list. */
-function overRows(state: SelectState, list: string, limit: string): SqlPart {
-  if (isRowForRow(state) && !isSliced(state) && !state.lock)
-    return [selectSql({ ...state, order: [] }, { list }), limit];
-  const outputs = state.distinct ? state.outputs : state.outputs.filter((output) => !isInclude(output));
-  return q`select ${list} from (${selectSql(asSet({ ...state, outputs }))}) as counted${limit}`;
-}
-
 export function planRead(
   given: SelectState,
   ending: Ending,
@@ -68,7 +55,7 @@ export function planRead(
   const { context } = given.scope;
   const { dialect, codecs } = context;
   if (ending === 'count' || ending === 'exists') {
-    const sql = ending === 'count' ? overRows(given, 'count(*)', '') : overRows(given, '1', ' limit 1');
+    const sql = ending === 'count' ? countSql(given) : existsSql(given);
     const decode = codecs.decoder(ending === 'count' ? INT : BOOLEAN);
     return new ReadPlan(given, inputs, ending, withCtes(sql), () => (raw) => decode(raw[0]));
   }
@@ -79,7 +66,13 @@ export function planRead(
     refuse(`value() needs exactly one selected column, and this query has ${outputs.length}.`);
   const compound = compoundOf(state);
   const isReadable = compound && outputs.every(({ expression }) => dialect.read(expression) === expression);
-  const select = isReadable ? compound.parts : selectSql(state, { wrap: dialect.read });
+  const listing = { wrap: dialect.read };
+  const { where } = state;
+  const select = isReadable
+    ? compound.parts
+    : where instanceof Ranges
+      ? where.select(state, listing)
+      : selectSql(state, listing);
   const plan = new ReadPlan(
     state,
     inputs,

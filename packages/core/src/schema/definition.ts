@@ -134,7 +134,7 @@ export interface RelationDefinition {
   readonly many?: boolean;
   /** To one: whether there may be no row on the other side. */
   readonly nullable?: boolean;
-  /** PostgreSQL: whether the foreign key is validated and not deferrable, and no row policy can hide the parent. */
+  /** Whether the parent is sure to be there: by the config's word, or by a validated PostgreSQL key that is not deferrable, with no row policy. */
   readonly enforced?: boolean;
   /** An extra condition on the target. `update` and `delete` fall back to `select`. */
   readonly where?: { readonly [Action in 'select' | 'update' | 'delete']?: RelationFilter };

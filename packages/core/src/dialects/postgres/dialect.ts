@@ -69,6 +69,17 @@ function comparable({ sql, type }: Typed, other?: ValueType): SqlPart {
   return needsOwnType ? q`${sql}::${typeName(type)}` : sql;
 }
 
+/** A list of rows is planned as an OR, in time that grows with its square. Arrays are one value each, and can be joined. */
+function inRows(lefts: readonly Typed[], columns: () => unknown[][]): SqlPart | undefined {
+  if (lefts.some(({ type }) => !type.native || type.domain || /^(other|array|json|binary)$/.test(type.kind)))
+    return undefined;
+  const values = columns();
+  const arrays = lefts.map(
+    ({ type }, i) => q`${new Value(arrayText(values[i] as unknown[]))}::${integerType(type) ?? typeName(type)}[]`,
+  );
+  return q`(${list(lefts.map((left) => comparable(left)))}) in (select * from unnest(${list(arrays)}))`;
+}
+
 const create = (): Dialect => ({
   ...standard,
   name: 'postgres',
@@ -93,6 +104,10 @@ const create = (): Dialect => ({
     const name = integerType(left.type) ?? (isUsersOwn(left.type) ? typeName(left.type) : undefined);
     return q`${comparable(left)} = any(${all}${name ? `::${name}[]` : ''})`;
   },
+  inRows,
+  indexesNullSafe: false,
+  ordersRanges: false,
+  computesSkippedRows: true,
   nullSafeEqual: (left, right) => q`${left} is not distinct from ${right}`,
   like: ({ sql, type }, pattern, caseBlind) =>
     q`${sql}${type.kind === 'text' ? '' : '::text'} ${caseBlind ? 'ilike' : 'like'} ${pattern}`,

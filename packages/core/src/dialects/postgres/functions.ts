@@ -4,17 +4,26 @@ import type { Functions, JsonPath, Typed } from '../dialect.js';
 import { standardFunctions } from '../standard.js';
 import { documents } from './documents.js';
 
+const stepSql = (step: string | number) => (typeof step === 'number' ? String(step) : q`${new Value(step)}::text`);
+
 /** A number is an index and a string a key, which `#>` would not tell apart. */
 function descend(document: SqlPart, path: JsonPath): SqlPart {
   return path.reduce<SqlPart>((part, step) => {
     // `-> 0` takes a string or number for its own first element.
     if (step === 0) return q`jsonb_path_query_first(${part}, 'strict $[0]', '{}', true)`;
-    return q`(${part} -> ${typeof step === 'number' ? String(step) : q`${new Value(step)}::text`})`;
+    return q`(${part} -> ${stepSql(step)})`;
   }, q`${document}::jsonb`);
 }
 
 /** A 32-bit float that goes straight to NUMERIC keeps only six digits. */
 const wide = ({ sql, type }: Typed): SqlPart => (type.kind === 'float' ? q`${sql}::float8` : sql);
+
+/** Spelled as an index on it is: `doc -> 'a' ->> 'b'`. */
+function jsonText(document: SqlPart, path: JsonPath): SqlPart {
+  const last = path.at(-1);
+  if (!last) return q`(${descend(document, path)} #>> '{}')`;
+  return q`(${descend(document, path.slice(0, -1))} ->> ${stepSql(last)})`;
+}
 
 const create = (): Functions => ({
   ...standardFunctions,
@@ -41,7 +50,7 @@ const create = (): Functions => ({
   daysBetween: (from, to) => q`(${to}::date - ${from}::date)`,
   stringAgg: (text, separator, order) => q`string_agg(${text}::text, ${new Value(separator)}::text${order})`,
   json: descend,
-  jsonText: (document, path) => q`(${descend(document, path)} #>> '{}')`,
+  jsonText,
   match: (columns, words, operators) => {
     const text = list(
       columns.map((column) => q`coalesce(${column}::text, '')`),
