@@ -10,6 +10,11 @@ const BENCHMARKS: Record<string, () => Promise<Result[]>> = {
   postgres: async () => (await import('./runtime/reads.js')).reads('postgres'),
   sqlite: async () => (await import('./runtime/reads.js')).reads('sqlite'),
   nested: async () => (await import('./runtime/nested.js')).nested(),
+  'in-flight': async () => (await import('./runtime/in-flight.js')).inFlight(),
+  'bulk-mariadb': async () => (await import('./bulk/bulk.js')).bulk('mariadb'),
+  'bulk-postgres': async () => (await import('./bulk/bulk.js')).bulk('postgres'),
+  'bulk-mysql': async () => (await import('./bulk/bulk.js')).bulk('mysql'),
+  'types-mixed': async () => (await import('./compiler/type-check.js')).typeCheckMixed(),
   'types-200': async () => (await import('./compiler/type-check.js')).typeCheck200(),
   'types-2000': async () => (await import('./compiler/type-check.js')).typeCheck2000(),
   completion: async () => (await import('./compiler/completion.js')).completion(),
@@ -25,7 +30,7 @@ Usage: npm run bench -- [name...] [--write]
        npm run bench -- --quick [--tables 200]
 
   name     ${NAMES.join(', ')}; all if none is given
-  --write  rewrite the figures and the chart in docs/performance.md
+  --write  rewrite the figures and the chart in docs/performance.md, and the README's figures
   --quick  only count sqlgen's type instantiations, from the source`);
   process.exit(2);
 }

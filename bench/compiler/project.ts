@@ -14,11 +14,16 @@ const compilerOptions = {
   noEmit: true,
 };
 
-/** A project with 100 joins (`tsconfig.json`), and the same with none (`tsconfig.empty.json`). */
-export async function createProject(sources: Sources, tables: number, cli = SQLGEN_CLI): Promise<string> {
+/** A project with the queries (`tsconfig.json`), and the same with none (`tsconfig.empty.json`). */
+export async function createProject(
+  sources: Sources,
+  tables: number,
+  cli = SQLGEN_CLI,
+  queries = joinsFile(sources, 100),
+): Promise<string> {
   const folder = workFolder(`${sources.name.replace(/\W/g, '-')}-${tables}`, {
     'db.ts': sources.database(tables),
-    'queries.ts': joinsFile(sources, 100),
+    'queries.ts': queries,
     'tsconfig.json': JSON.stringify({ compilerOptions, files: ['queries.ts'] }),
     'tsconfig.empty.json': JSON.stringify({ compilerOptions, files: ['db.ts'] }),
   });

@@ -29,7 +29,7 @@ export const db = connect(schema, 'sqlite:wide.db');`,
   offers: 'b.quantity',
 };
 
-const kysely: Sources = {
+export const kysely: Sources = {
   name: 'Kysely',
   database: (tables) => `import type { Generated, Kysely } from 'kysely';
 ${range(tables)

@@ -1,20 +1,17 @@
 import { inBench, runNode } from '../measure/child.js';
 import { againstBestPeer, type Figure, figureOf, median, OURS, type Result } from '../measure/result.js';
 import { interleave } from '../measure/rounds.js';
+import { mixedFile } from './mixed-queries.js';
 import { createProject } from './project.js';
-import { SOURCES, sqlgen } from './sources.js';
+import { kysely, SOURCES, sqlgen } from './sources.js';
 
 const COMPILERS = { '5.9': 'typescript', '7': 'typescript-7' };
-const LIMIT_SECONDS = 45;
+const LIMIT_SECONDS = 20;
 const ROUNDS = 3;
 
-async function check(version: keyof typeof COMPILERS, folder: string, config = 'tsconfig.json') {
+async function check(version: keyof typeof COMPILERS, folder: string, config = 'tsconfig.json', limit = LIMIT_SECONDS) {
   const tsc = inBench(`node_modules/${COMPILERS[version]}/bin/tsc`);
-  const run = await runNode(
-    ['--max-old-space-size=8192', tsc, '-p', config, '--extendedDiagnostics'],
-    folder,
-    LIMIT_SECONDS,
-  );
+  const run = await runNode(['--max-old-space-size=8192', tsc, '-p', config, '--extendedDiagnostics'], folder, limit);
   const read = (label: string) => Number(RegExp(`^${label}:\\s+([\\d.]+)`, 'm').exec(run.output)?.[1]);
   return {
     ...run,
@@ -65,4 +62,15 @@ export async function typeCheck2000(): Promise<Result[]> {
     },
     ...times,
   ];
+}
+
+export async function typeCheckMixed(): Promise<Result[]> {
+  const figures: Figure[] = [];
+  for (const sources of [sqlgen, kysely]) {
+    const folder = await createProject(sources, 200, undefined, mixedFile(sources === sqlgen ? 'sqlgen' : 'kysely'));
+    const run = await check('5.9', folder, undefined, 300);
+    figures.push({ contender: sources.name, samples: [run.instantiations] });
+  }
+  const targets = [{ against: kysely.name, limit: 0.5 }];
+  return [{ work: '100 mixed queries on 200 tables: types', unit: 'instantiations', figures, targets }];
 }

@@ -1,9 +1,9 @@
 import type { Figure } from './result.js';
 import { interleave } from './rounds.js';
 
-const ROUNDS = 31;
-const WARM_UP_MS = 400;
-const SAMPLE_MS = 60;
+const ROUNDS = 15;
+const WARM_UP_MS = 250;
+const SAMPLE_MS = 30;
 
 /** Both in microseconds. `cpu` counts all threads of this process, the garbage collector's too, and not the server. */
 const CLOCKS = {

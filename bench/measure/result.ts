@@ -23,6 +23,8 @@ export type Target = RatioTarget | { readonly budget: number };
 export interface Result {
   readonly work: string;
   readonly unit: Unit;
+  /** Whether the figures, which are microseconds a request, are shown as requests a second. */
+  readonly asRate?: boolean;
   readonly figures: readonly Figure[];
   readonly targets: readonly Target[];
 }
@@ -49,7 +51,12 @@ export function figureOf(result: Pick<Result, 'figures'>, contender: string): Fi
 export const ratio = (result: Result, target: RatioTarget) =>
   median(figureOf(result, OURS)) / median(figureOf(result, target.against));
 
+const peersOf = (figures: readonly Figure[]) =>
+  figures.filter(({ contender }) => !contender.startsWith(OURS) && contender !== HAND_WRITTEN);
+
+export const hasPeer = ({ figures }: Result) => peersOf(figures).length > 0;
+
 export function againstBestPeer(figures: readonly Figure[], limit: number): RatioTarget {
-  const peers = figures.filter(({ contender }) => contender !== OURS && contender !== HAND_WRITTEN);
-  return { against: peers.reduce((best, peer) => (median(peer) < median(best) ? peer : best)).contender, limit };
+  const best = peersOf(figures).reduce((best, peer) => (median(peer) < median(best) ? peer : best));
+  return { against: best.contender, limit };
 }

@@ -1,12 +1,10 @@
-import { againstBestPeer, OURS, type Result, ratio } from '../measure/result.js';
+import { againstBestPeer, hasPeer, type Result, ratio } from '../measure/result.js';
 
 const LABEL_WIDTH = 380;
 const PEER_AT = 300;
 const WIDTH = 900;
 const ROW = 22;
 const TOP = 56;
-
-const hasPeer = (result: Result) => result.figures.some(({ contender }) => !contender.startsWith(OURS));
 
 /** One bar a measurement: sqlgen's cost as a fraction of the best peer's. */
 export function chart(results: readonly Result[]): string {

@@ -4,9 +4,11 @@ import { inBench } from '../measure/child.js';
 import type { Result } from '../measure/result.js';
 import { chart } from './chart.js';
 import { markdownTable } from './format.js';
+import { headline } from './headline.js';
 
 const RESULTS = inBench('results.json');
 const PAGE = inBench('../docs/performance.md');
+const README = inBench('../README.md');
 const FIGURES = /(<!-- figures[^>]*-->)[\s\S]*(<!-- end of figures -->)/;
 const PACKAGES = {
   kysely: 'Kysely',
@@ -28,7 +30,16 @@ function setting(): string {
   return `Measured on ${machine}, ${process.platform}, Node ${process.versions.node}.\nVersions: ${versions.join(', ')}.`;
 }
 
-/** Rewrites the page's figures and chart. Benchmarks that did not run this time keep their stored results. */
+function fill(path: string, figures: string): void {
+  const text = readFileSync(path, 'utf8');
+  if (!FIGURES.test(text)) throw new Error(`${path} lacks the comments that its figures go between.`);
+  writeFileSync(
+    path,
+    text.replace(FIGURES, (_all, start, end) => `${start}\n\n${figures}\n\n${end}`),
+  );
+}
+
+/** Rewrites the figures of the page and the README, and the chart. Benchmarks that did not run this time keep their stored results. */
 export function writeDocument(fresh: Readonly<Record<string, Result[]>>, order: readonly string[]): void {
   const known: Record<string, Result[]> = {
     ...(existsSync(RESULTS) && JSON.parse(readFileSync(RESULTS, 'utf8'))),
@@ -43,9 +54,6 @@ export function writeDocument(fresh: Readonly<Record<string, Result[]>>, order: 
 
   const results = names.flatMap((name) => known[name] ?? []);
   writeFileSync(inBench('../docs/performance.svg'), chart(results));
-  const figures = `\n\n${setting()}\n\n${markdownTable(results)}\n\n`;
-  writeFileSync(
-    PAGE,
-    readFileSync(PAGE, 'utf8').replace(FIGURES, (_all, start, end) => start + figures + end),
-  );
+  fill(PAGE, `${setting()}\n\n${markdownTable(results)}`);
+  fill(README, headline(known));
 }

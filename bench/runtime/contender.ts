@@ -16,6 +16,9 @@ export interface Statement {
   readonly values: readonly unknown[];
 }
 
+/** The author whose books `hooked` sees. */
+export const TENANT = 1;
+
 type Rows = PromiseLike<readonly unknown[]>;
 
 /** One library on a connection of its own. Every call builds its query anew, as a request handler would. */
@@ -23,10 +26,16 @@ export interface Contender {
   readonly name: string;
   readonly build?: {
     lookup(id: number): Statement;
-    /** The book with this id, or one of the first two. */
+    list(ids: number[]): Statement;
+    or(id: number, other: number): Statement;
+    /** A lookup among the books of one author: by a hook where the library has them. */
+    hooked(id: number): Statement;
+    update(id: number, stock: number): Statement;
+    deleteReview(id: number): Statement;
+    /** From a callback: the book with this id, or one of the first two. */
     either(id: number): Statement;
     join(rating: number): Statement;
-    insert(books: NewBook[]): Statement;
+    insert(books: NewBook | NewBook[]): Statement;
   };
   readonly read: {
     point(id: number): Rows;

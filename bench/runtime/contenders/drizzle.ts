@@ -5,7 +5,7 @@ import * as next from 'drizzle-orm-1';
 import { createPool } from 'mysql2/promise';
 import pg from 'pg';
 import { asMysqlUrl, asPath, type Bookshop } from '../bookshop.js';
-import type { Contender, OpenContender } from '../contender.js';
+import { type Contender, type NewBook, type OpenContender, TENANT } from '../contender.js';
 import { type DrizzleTables, drizzleTables } from './drizzle-tables.js';
 
 // Both versions, on all three engines, are driven through the types of the stable one on MySQL.
@@ -37,7 +37,7 @@ type Db = MySql2Database<ReturnType<typeof withRelations>>;
 interface Version {
   readonly name: string;
   readonly from: string;
-  readonly operators: Pick<typeof stable, 'eq' | 'gt' | 'or' | 'inArray'>;
+  readonly operators: Pick<typeof stable, 'and' | 'eq' | 'gt' | 'or' | 'inArray'>;
   config(tables: DrizzleTables): object;
   /** The `where` of a relational query, and its `orderBy`. */
   byKey(tables: DrizzleTables, id: number): unknown;
@@ -55,7 +55,7 @@ async function open(version: Version, { engine, url }: Bookshop): Promise<Conten
   const client = CLIENTS[engine].open(url);
   const { drizzle } = await import(`${version.from}/${CLIENTS[engine].entry}`);
   const db: Db = drizzle({ client, ...version.config(tables) });
-  const { eq, gt, or, inArray } = version.operators;
+  const { and, eq, gt, or, inArray } = version.operators;
   const { authors: a, books: b, reviews: r } = tables;
   const books = () =>
     db
@@ -78,6 +78,11 @@ async function open(version: Version, { engine, url }: Bookshop): Promise<Conten
     name: version.name,
     build: {
       lookup: (id) => statement(books().where(eq(b.id, id))),
+      list: (ids) => statement(books().where(inArray(b.id, ids))),
+      or: (id, other) => statement(books().where(or(eq(b.id, id), eq(b.id, other)))),
+      hooked: (id) => statement(books().where(and(eq(b.author_id, TENANT), eq(b.id, id)))),
+      update: (id, stock) => statement(db.update(b).set({ stock }).where(eq(b.id, id))),
+      deleteReview: (id) => statement(db.delete(r).where(eq(r.id, id))),
       either: (id) => statement(books().where(or(eq(b.id, id), inArray(b.id, [1, 2])))),
       join: (rating) =>
         statement(
@@ -90,7 +95,7 @@ async function open(version: Version, { engine, url }: Bookshop): Promise<Conten
             .orderBy(r.id)
             .limit(10),
         ),
-      insert: (rows) => statement(db.insert(b).values(rows)),
+      insert: (rows) => statement(db.insert(b).values(rows as NewBook[])),
     },
     read: {
       point: (id) => books().where(eq(b.id, id)),

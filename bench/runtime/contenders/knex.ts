@@ -1,6 +1,6 @@
 import knex, { type Knex } from 'knex';
 import { asMysqlUrl, asPath } from '../bookshop.js';
-import type { OpenContender } from '../contender.js';
+import { type OpenContender, TENANT } from '../contender.js';
 
 const CONFIGS = {
   mariadb: (url: string) => ({ client: 'mysql2', connection: asMysqlUrl(url) }),
@@ -24,6 +24,11 @@ export const openKnex: OpenContender = ({ engine, url }) => {
     name: 'knex',
     build: {
       lookup: (id) => statement(books().where('id', '=', id)),
+      list: (ids) => statement(books().whereIn('id', ids)),
+      or: (id, other) => statement(books().where('id', '=', id).orWhere('id', '=', other)),
+      hooked: (id) => statement(books().where('author_id', '=', TENANT).where('id', '=', id)),
+      update: (id, stock) => statement(db('books').update({ stock }).where('id', '=', id)),
+      deleteReview: (id) => statement(db('reviews').delete().where('id', '=', id)),
       either: (id) => statement(books().where((q) => q.where('id', '=', id).orWhereIn('id', [1, 2]))),
       join: (rating) =>
         statement(

@@ -1,14 +1,24 @@
 import Database from 'better-sqlite3';
-import { type CompiledQuery, Kysely, MysqlDialect, type MysqlPool, PostgresDialect, SqliteDialect } from 'kysely';
+import {
+  type CompiledQuery,
+  Kysely,
+  MysqlDialect,
+  type MysqlPool,
+  ParseJSONResultsPlugin,
+  PostgresDialect,
+  SqliteDialect,
+} from 'kysely';
+import { jsonArrayFrom as postgresArrayFrom } from 'kysely/helpers/postgres';
+import { jsonArrayFrom as sqliteArrayFrom } from 'kysely/helpers/sqlite';
 import { createPool } from 'mysql2';
 import pg from 'pg';
 import { asMysqlUrl, asPath } from '../bookshop.js';
-import type { NewBook, OpenContender } from '../contender.js';
+import { type NewBook, type OpenContender, TENANT } from '../contender.js';
 
 interface Tables {
   authors: { id: number; name: string };
   books: NewBook;
-  reviews: { id: number; book_id: number; rating: number };
+  reviews: { id: number; book_id: number; rating: number; body: string | null };
 }
 
 const DIALECTS = {
@@ -22,10 +32,48 @@ const statement = (query: CompiledQuery) => ({ text: query.sql, values: query.pa
 export const openKysely: OpenContender = ({ engine, url }) => {
   const db = new Kysely<Tables>({ dialect: DIALECTS[engine](url) });
   const books = () => db.selectFrom('books').select(['id', 'author_id', 'title', 'isbn', 'price', 'stock']);
+  const jsonArrayFrom = engine === 'sqlite' ? (sqliteArrayFrom as typeof postgresArrayFrom) : postgresArrayFrom;
+  const parsing = engine === 'sqlite' ? db.withPlugin(new ParseJSONResultsPlugin()) : db;
+  const nested = (authorId: number) =>
+    parsing
+      .selectFrom('authors')
+      .where('id', '=', authorId)
+      .select((author) => [
+        'id',
+        'name',
+        jsonArrayFrom(
+          author
+            .selectFrom('books')
+            .whereRef('books.author_id', '=', 'authors.id')
+            .orderBy('books.id')
+            .select((book) => [
+              'books.id',
+              'books.title',
+              jsonArrayFrom(
+                book
+                  .selectFrom('reviews')
+                  .select(['rating', 'body'])
+                  .whereRef('reviews.book_id', '=', 'books.id')
+                  .orderBy('reviews.id'),
+              ).as('reviews'),
+            ]),
+        ).as('books'),
+      ])
+      .execute();
   return {
     name: 'Kysely',
     build: {
       lookup: (id) => statement(books().where('id', '=', id).compile()),
+      list: (ids) => statement(books().where('id', 'in', ids).compile()),
+      or: (id, other) =>
+        statement(
+          books()
+            .where((e) => e('id', '=', id).or('id', '=', other))
+            .compile(),
+        ),
+      hooked: (id) => statement(books().where('author_id', '=', TENANT).where('id', '=', id).compile()),
+      update: (id, stock) => statement(db.updateTable('books').set({ stock }).where('id', '=', id).compile()),
+      deleteReview: (id) => statement(db.deleteFrom('reviews').where('id', '=', id).compile()),
       either: (id) =>
         statement(
           books()
@@ -57,6 +105,8 @@ export const openKysely: OpenContender = ({ engine, url }) => {
           .orderBy('b.id')
           .execute(),
       scan: () => books().orderBy('id').execute(),
+      // Its helper for MySQL needs a correlated derived table and a cast to JSON, and MariaDB has neither.
+      nested: engine === 'mariadb' ? undefined : nested,
     },
     close: () => db.destroy(),
   };

@@ -2,17 +2,24 @@ import * as mysql from 'sqlgen/mysql';
 import * as postgres from 'sqlgen/postgres';
 import * as sqlite from 'sqlgen/sqlite';
 import { OURS } from '../../measure/result.js';
-import type { OpenContender } from '../contender.js';
+import { type OpenContender, TENANT } from '../contender.js';
 
 const ENTRIES = { mariadb: mysql, postgres, sqlite };
 
 export const openSqlgen: OpenContender = ({ engine, schema, url }) => {
   const db = (ENTRIES[engine] as typeof sqlite).connect(schema, url);
-  const books = () => db.from('books').select('id', 'author_id', 'title', 'isbn', 'price', 'stock');
+  const hooked = (ENTRIES[engine] as typeof sqlite).connect(schema, url);
+  hooked.before('select', 'books', ({ where }) => where({ author_id: TENANT }));
+  const books = (from = db) => from.from('books').select('id', 'author_id', 'title', 'isbn', 'price', 'stock');
   return {
     name: OURS,
     build: {
       lookup: (id) => books().where('id', '=', id).toSql(),
+      list: (ids) => books().where('id', 'in', ids).toSql(),
+      or: (id, other) => books().where('id', '=', id).orWhere('id', '=', other).toSql(),
+      hooked: (id) => books(hooked).where('id', '=', id).toSql(),
+      update: (id, stock) => db.update('books').set({ stock }).where('id', '=', id).toSql(),
+      deleteReview: (id) => db.delete('reviews').where('id', '=', id).toSql(),
       either: (id) =>
         books()
           .where((e) => e.or({ id }, { 'id in': [1, 2] }))
@@ -53,6 +60,6 @@ export const openSqlgen: OpenContender = ({ engine, schema, url }) => {
           )
           .all(),
     },
-    close: () => db.close(),
+    close: () => Promise.all([db.close(), hooked.close()]),
   };
 };
