@@ -135,7 +135,11 @@ export class FromWriter {
     const first = order[0]?.expression;
     if (lock || this.keepsRight || !(first instanceof ColumnRef)) return false;
     const end = first.place.source;
-    return end.root === source.root && `${end.path}.`.startsWith(`${source.path}.`) && isAlwaysThere(scope, end);
+    return (
+      end.root === source.root &&
+      `${end.path}.`.startsWith(`${source.path}.`) &&
+      isAlwaysThere(scope, end, this.frame.out.context)
+    );
   }
 
   private paths(root: Source): SqlPart {

@@ -101,16 +101,16 @@ function plainList(frame: Frame, outputs: readonly OutputColumn[], { wrap }: Lis
 }
 
 /** A placement of NULLs where there can be none would only keep an index from serving the order. */
-function withPlainOrder(state: SelectState): SelectState {
+function withPlainOrder({ context }: StatementWriter, state: SelectState): SelectState {
   if (!state.order.some(({ nulls }) => nulls)) return state;
   const order = state.order.map((term) =>
-    isNeverNull(state.scope, term.expression) ? { ...term, nulls: undefined } : term,
+    isNeverNull(state.scope, term.expression, context) ? { ...term, nulls: undefined } : term,
   );
   return { ...state, order };
 }
 
 export function writeSelect(out: StatementWriter, asked: SelectState, listing: Listing): void {
-  const whole = withPlainOrder(out.frame ? asked : withNarrowedJoins(asked));
+  const whole = withPlainOrder(out, out.frame ? asked : withNarrowedJoins(asked));
   const slice = !out.frame && listing.list === undefined && slicesFirst(whole) ? whole : undefined;
   const state = slice ? { ...whole, where: undefined, limit: undefined, offset: undefined } : whole;
   const { dialect } = state.scope.context;
