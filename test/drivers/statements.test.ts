@@ -122,11 +122,16 @@ describe.each(engines)('$name', (engine) => {
       await database.exec('create procedure sneaky() begin commit; delete from digits; end');
       texts.push('call sneaky()');
     }
+    await expect(
+      reader.transaction((tx) => run(tx, 'explain select 1').then(() => run(tx, 'delete from digits'))),
+    ).rejects.toMatchObject({ kind: 'read-only' });
     for (const text of texts) {
       await expect(reader.query(raw(text))).rejects.toMatchObject({ kind: 'read-only' });
-      await expect(reader.transaction((tx) => tx.query(raw(text)))).rejects.toMatchObject({ kind: 'read-only' });
+      const afterOther = reader.transaction((tx) => run(tx, 'explain select 1').then(() => tx.query(raw(text))));
+      await expect(afterOther).rejects.toMatchObject({ kind: 'read-only' });
     }
-    await expect(reader.stream(raw('delete from digits')).next()).rejects.toMatchObject({ name: expect.any(String) });
+    const deleting = raw(`delete from digits${isMysql(engine) ? '' : ' returning d'}`);
+    await expect(reader.stream(deleting).next()).rejects.toMatchObject({ kind: 'read-only' });
     for await (const batch of reader.stream(raw('select d from digits'))) expect(batch).toHaveLength(10);
     expect(await reader.transaction((tx) => number(tx, 'select count(*) from digits'))).toBe(10);
   });

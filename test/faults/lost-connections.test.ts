@@ -6,6 +6,7 @@ import {
   eventually,
   executorOn,
   failureOf,
+  isMysql,
   killSession,
   sessionIdSql,
   statementsFor,
@@ -16,7 +17,7 @@ const LOST = { name: 'ConnectionError', outcomeUnknown: false };
 const UNKNOWN = { name: 'ConnectionError', outcomeUnknown: true };
 
 describe.each(engines.filter(({ dialect }) => dialect !== 'sqlite'))('$name', (engine) => {
-  const { run, number } = statementsFor(engine);
+  const { run, number, statement } = statementsFor(engine);
   let database: TestDatabase;
   let proxy: Awaited<ReturnType<typeof startProxy>>;
   let db: ReturnType<typeof executorOn>;
@@ -91,6 +92,16 @@ describe.each(engines.filter(({ dialect }) => dialect !== 'sqlite'))('$name', (e
     proxy.lose('answer', /again/);
     expect(await number(db, 'select count(*) from items where name = ?', ['again'])).toBe(0);
   });
+
+  it.runIf(isMysql(engine))(
+    'takes the error of a stream for a lost connection where the server then hangs up',
+    async () => {
+      const failing = () => db.stream(statement('select (select 1 union select 2)')).next();
+      await expect(failing()).rejects.toMatchObject({ kind: 'too-many-rows' });
+      proxy.lose('request', /do 0/, 2);
+      await expect(failing()).rejects.toMatchObject(LOST);
+    },
+  );
 
   // Behind a pooler an idle connection has no session, and the one that it had may be serving another client.
   it.skipIf(isPooled(engine))('replaces an idle connection that was killed', async () => {

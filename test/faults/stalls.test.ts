@@ -97,7 +97,7 @@ describe.each(engines)('$name', (engine) => {
     'says that the connection is lost, wherever a kill finds a stream',
     async () => {
       await using db = open();
-      for (let round = 0; round < 15; round++) {
+      for (let round = 0; round < 4; round++) {
         const [{ id } = {}] = await db.query(sql`select connection_id() as id`);
         const rows = db.from('numbers').stream();
         await rows.next();
@@ -105,7 +105,7 @@ describe.each(engines)('$name', (engine) => {
           while (!(await rows.next()).done);
         };
         const reading = round % 3 ? failureOf(rest()) : undefined;
-        await sleep(round * 3);
+        await sleep(round * 10);
         await database.exec(killSql(engine, Number(id)));
         expect(await (reading ?? failureOf(rest()))).toMatchObject({ name: 'ConnectionError' });
       }

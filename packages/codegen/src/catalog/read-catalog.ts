@@ -18,7 +18,8 @@ export interface Connected {
 const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** MySQL 8 sends some catalog text as bytes. */
-const asText = (raw: unknown) => (raw === null ? null : raw instanceof Uint8Array ? utf8.decode(raw) : String(raw));
+const asText = (raw: unknown) =>
+  raw === null ? null : ArrayBuffer.isView(raw) ? utf8.decode(raw as Uint8Array) : String(raw);
 
 /** Rows are read by position, so it does not matter how a server spells the names of its result columns. */
 function askThrough(executor: Connected['executor']): Ask {

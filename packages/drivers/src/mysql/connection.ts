@@ -1,4 +1,11 @@
-import { ConnectionError, DatabaseError, type Result, type Statement, type TransactionOptions } from '@sqlgen/core';
+import {
+  ConnectionError,
+  DatabaseError,
+  type Result,
+  SqlgenError,
+  type Statement,
+  type TransactionOptions,
+} from '@sqlgen/core';
 import { type Command, type Cursor, control, shown } from '../connections/connection.js';
 import { StatementCache } from '../connections/statement-cache.js';
 import type { DriverConnection } from './driver.js';
@@ -195,6 +202,14 @@ export class MysqlConnection extends MysqlExchanges {
     }
   }
 
+  /** A session that is killed while it sends rows may report whatever it was doing as the error, and then hangs up. */
+  async #checkAlive(error: MysqlError): Promise<void> {
+    if (this.lost || error instanceof SqlgenError) return;
+    // An error that is not the server's leaves the driver somewhere in the middle of the rows.
+    if (error.errno === undefined) this.destroy();
+    else await this.exchange(control(this.nothing), false).catch(() => {});
+  }
+
   open(statement: Statement): Cursor {
     const cursor = new RowQueue(this.driver, async (onRow) => {
       await this.#drain?.();
@@ -203,6 +218,9 @@ export class MysqlConnection extends MysqlExchanges {
         try {
           await this.#preparing(statement, (isPrepared) => this.receive(statement, isPrepared, onRow));
           if (this.warnings > 0) await this.#refuseIfCut(statement);
+        } catch (error) {
+          await this.#checkAlive(error as MysqlError);
+          throw error;
         } finally {
           this.#drain = undefined;
           this.#unprepare(statement.text);
