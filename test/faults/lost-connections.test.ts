@@ -110,6 +110,24 @@ describe.each(engines.filter(({ dialect }) => dialect !== 'sqlite'))('$name', (e
     expect(await number(db, sessionIdSql(engine))).not.toBe(id);
   });
 
+  it.runIf(/^(mariadb|postgres)$/.test(engine.name))(
+    'does not fail a request for an attempt that an earlier one gave up',
+    async () => {
+      await using thawing = executorOn(engine, { url: proxy.url, poolSize: 1, connectTimeout: 2000 });
+      proxy.silence(true);
+      await expect(run(thawing, 'select 1', [], { timeout: 1 })).rejects.toMatchObject({ kind: 'timeout' });
+      await eventually(() => expect(proxy.dropped()).toBeGreaterThan(0));
+      proxy.silence(false);
+      expect(await number(thawing, 'select 1')).toBe(1);
+    },
+  );
+
+  it('fails every waiting request, however many, when the server is not there', async () => {
+    await using nowhere = executorOn(engine, { url: proxy.url, port: 1 });
+    const failures = await Promise.all(Array.from({ length: 150 }, () => failureOf(run(nowhere, 'select 1'))));
+    for (const { message } of failures) expect(message).toContain('ECONNREFUSED');
+  });
+
   it.skipIf(engine.name === 'mysql')('gives up on a server that has gone silent', async () => {
     await run(db, 'select 1');
     proxy.silence(true);

@@ -16,6 +16,7 @@ export async function startProxy(serverUrl: string) {
   const sockets = new Set<Socket>();
   let trap: { pattern: RegExp; loses: 'request' | 'answer'; times: number } | undefined;
   let isSilent = false;
+  let dropped = 0;
   const swaps = new Map<string, string>();
   const server = createServer({ noDelay: true }, (client) => {
     const upstream = connect({ host: target.hostname, port: Number(target.port), noDelay: true });
@@ -30,9 +31,10 @@ export async function startProxy(serverUrl: string) {
         if (trap.loses === 'request') return cut();
         losesAnswer = true;
       }
-      if (!isSilent) upstream.write(swapped(data, swaps));
+      if (isSilent) dropped++;
+      else upstream.write(swapped(data, swaps));
     });
-    upstream.on('data', (data) => (losesAnswer ? cut() : isSilent || client.write(data)));
+    upstream.on('data', (data) => (losesAnswer ? cut() : isSilent ? dropped++ : client.write(data)));
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   return {
@@ -55,6 +57,8 @@ export async function startProxy(serverUrl: string) {
     silence(on: boolean) {
       isSilent = on;
     },
+    /** How many times the silence has swallowed something. */
+    dropped: () => dropped,
     async [Symbol.asyncDispose]() {
       for (const socket of sockets) socket.destroy();
       await once(server.close(), 'close');
