@@ -52,6 +52,20 @@ describe.each(all.filter(({ has }) => has('window')))('$name', ({ db, same, dial
     expect(await people.distinctOn('id').all()).toEqual(await people.all());
   });
 
+  test('long keys that start alike stay apart, in any window too', async () => {
+    const start = 'x'.repeat(5000);
+    const rows = db.from(
+      db.values(['a', 'b', 'a', 'b', 'A', 'a'].map((end, id) => ({ id, text: start + end }))).as('v'),
+    );
+    const firsts = await ids(db.from(rows.groupBy('text').select('min(id) as id').as('g')).orderBy('id'));
+    expect(firsts).toEqual(isMysql(dialect) ? [0, 1] : [0, 1, 4]);
+    expect(await ids(rows.distinctOn('text').select('id').orderBy('id'))).toEqual(firsts);
+    const places = rows
+      .select((e) => ({ place: e.over().partitionBy('text').orderBy('id').rowNumber() }))
+      .orderBy('id');
+    expect(await column(places)).toEqual(isMysql(dialect) ? [1, 1, 2, 2, 3, 4] : [1, 1, 2, 2, 1, 3]);
+  });
+
   test('it comes after groups and windows', async () => {
     const commonest = db
       .from('people')

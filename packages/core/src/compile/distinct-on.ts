@@ -1,16 +1,35 @@
 /** `distinctOn`: the first row of each key, by PostgreSQL's DISTINCT ON or by a window. */
 
+import type { Dialect } from '../dialects/dialect.js';
 import type { Table } from '../model/catalog.js';
 import { ColumnRef, Expression, isSame, NumberedRef } from '../model/expression.js';
 import { predicate } from '../model/junction.js';
 import { isNull, Literal } from '../model/operands.js';
 import { orderClause } from '../model/order.js';
 import { Source, scopeOf } from '../model/scope.js';
-import { outputOf, outputsOf, type SelectState, stateOf } from '../model/state.js';
+import { outputOf, outputsOf, type SelectState, type SortKey, stateOf } from '../model/state.js';
 import { type Listing, selectSql } from '../model/subselect.js';
 import { list, q, type SqlPart } from '../pieces/piece.js';
 import { INT } from '../values/value-types.js';
 import { checkSelect } from './checks.js';
+import { partitionKey } from './workarounds/long-keys.js';
+
+/** A derived table of `rows`, which has only the first of each key or else their numbers. Its keys are bare columns. */
+function pick(dialect: Dialect, rows: SqlPart, keys: readonly Expression[], order: readonly SortKey[]): SqlPart {
+  const isKey = ({ expression }: SortKey) => keys.some(({ body }) => body === expression.body);
+  const others = order.filter((term) => !isKey(term));
+  if (!dialect.distinctOn) {
+    const partition = list(keys.map((key) => partitionKey(dialect, key)));
+    const place = q`row_number() over (partition by ${partition}${orderClause(dialect, others)})`;
+    return q`(select candidates.*, ${place} as place from (${rows}) as candidates)`;
+  }
+  // The keys keep the directions that the order gives them, so that one index or one sort serves both.
+  const sorted = order.filter(isKey);
+  const unsorted = keys.filter(({ body }) => !sorted.some(({ expression }) => expression.body === body));
+  const keysFirst = [...sorted, ...unsorted.map((expression) => ({ expression, descending: false })), ...others];
+  const distinct = list(keys.map((key) => dialect.comparable(key)));
+  return q`(select distinct on (${distinct}) * from (${rows}) as candidates${orderClause(dialect, keysFirst)})`;
+}
 
 /**
  * The query's outputs, keys and sort keys become columns of a derived table, so that any of them can be an aggregate
@@ -39,7 +58,6 @@ export function firstOfEach(state: SelectState, distinctOn: readonly Expression[
   });
   const picking = order.map((term) => ({ ...term, expression: inner(term.expression) }));
   const keys = distinctOn.map(inner);
-  const keyList = list(keys.map((key) => dialect.comparable(key)));
 
   const rows = selectSql({
     ...state,
@@ -49,21 +67,7 @@ export function firstOfEach(state: SelectState, distinctOn: readonly Expression[
     limit: undefined,
     offset: undefined,
   });
-  const isKey = ({ expression }: { expression: Expression }) => keys.some(({ body }) => body === expression.body);
-  // The keys keep the directions that the order gives them, so that one index or one sort serves both.
-  const keysFirst = [
-    ...picking.filter(isKey),
-    ...keys.flatMap((key) =>
-      picking.some(({ expression }) => expression.body === key.body) ? [] : { expression: key, descending: false },
-    ),
-    ...picking.filter((term) => !isKey(term)),
-  ];
-  const sql = dialect.distinctOn
-    ? q`(select distinct on (${keyList}) * from (${rows}) as candidates${orderClause(dialect, keysFirst)})`
-    : q`(select candidates.*, row_number() over (partition by ${keyList}${orderClause(
-        dialect,
-        keysFirst.filter((term) => !isKey(term)),
-      )}) as place from (${rows}) as candidates)`;
+  const sql = pick(dialect, rows, keys, picking);
 
   const table: Table = { name: 'firsts', sql, columns: new Map(), primaryKey: [], relations: new Map() };
   const source = new Source(table, table.name);

@@ -203,6 +203,8 @@ export interface Dialect extends Placeholders, EngineValues {
   readonly explain: string;
   /** Runs the statement, and gives its plan with what was measured. */
   readonly explainAnalyze: string;
+  /** Whether a sort sees all of a value, however long. */
+  readonly sortsWholeValues: boolean;
   /** Whether it has DISTINCT ON. */
   readonly distinctOn?: boolean;
   /** Whether it has INTERSECT ALL and EXCEPT ALL. */

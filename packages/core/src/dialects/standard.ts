@@ -39,6 +39,7 @@ export const standard = {
   explainAnalyze: 'explain analyze ',
   intersectAll: true,
   valuesLists: true,
+  sortsWholeValues: true,
 } satisfies Partial<Dialect>;
 
 export const standardFunctions = {

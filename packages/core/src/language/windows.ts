@@ -1,3 +1,4 @@
+import { partitionKey } from '../compile/workarounds/long-keys.js';
 import { oneOf, refuse, wholeNumber } from '../errors/refuse.js';
 import { WindowCall } from '../model/calls.js';
 import { Expression } from '../model/expression.js';
@@ -29,7 +30,7 @@ export class WindowBuilder {
 
   partitionBy(...keys: unknown[]): WindowBuilder {
     const { scope } = this;
-    const more = keys.map((key) => scope.context.dialect.comparable(sortable(term(scope, key), 'partitionBy')));
+    const more = keys.map((key) => partitionKey(scope.context.dialect, sortable(term(scope, key), 'partitionBy')));
     return new WindowBuilder(scope, [...this.partition, ...more], this.order, this.frame);
   }
 

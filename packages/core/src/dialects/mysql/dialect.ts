@@ -58,6 +58,7 @@ const family = (name: 'mysql' | 'mariadb'): Dialect => ({
   explainAnalyze: name === 'mysql' ? standard.explainAnalyze : 'analyze ',
   // MySQL 5.7 has none, and MariaDB's names its columns after the first row's values.
   valuesLists: false,
+  sortsWholeValues: false,
   lock: ({ shared, wait }, aliases, areChosen) => {
     if (areChosen) return ` for ${shared ? 'share' : 'update'} of ${aliases.join(', ')}${wait}`;
     if (!shared) return ` for update${wait}`;
