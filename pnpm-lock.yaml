@@ -177,9 +177,15 @@ importers:
       dataloader:
         specifier: ^2.2.3
         version: 2.2.3
+      drizzle-orm:
+        specifier: 0.45.4
+        version: 0.45.4(@opentelemetry/api@1.10.0)(@types/better-sqlite3@7.6.13)(@types/pg@8.23.1)(better-sqlite3@12.11.1)(knex@3.3.0(better-sqlite3@12.11.1)(mysql2@3.27.0(@types/node@20.19.43))(pg@8.23.1))(kysely@0.29.10)(mysql2@3.27.0(@types/node@20.19.43))(pg@8.23.1)
       esbuild:
         specifier: ^0.28.2
         version: 0.28.2
+      kysely:
+        specifier: 0.29.10
+        version: 0.29.10
       mysql2:
         specifier: ^3.27.0
         version: 3.27.0(@types/node@20.19.43)
