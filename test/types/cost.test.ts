@@ -21,7 +21,7 @@ const grouped = (
 // The counts are TypeScript 5.9's, and do not vary between runs. Each budget is a little above its count.
 it.each([
   ['joins', times(20, (i) => join(i, 'name')), 0, 57_000],
-  ['joins with a typo in each', times(20, (i) => join(i, 'nmae')), 20, 58_000],
+  ['joins with a typo in each', times(20, (i) => join(i, 'nmae')), 20, 59_000],
   ['paths with includes', times(20, path), 0, 88_000],
   ['grouped queries with callbacks', times(20, grouped), 0, 184_000],
 ])('keeps 20 %s within their budget of instantiations', async (_, code, errorCount, budget) => {

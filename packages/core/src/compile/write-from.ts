@@ -7,7 +7,7 @@ import { ColumnRef, type Expression } from '../model/expression.js';
 import { and, bare } from '../model/junction.js';
 import { link } from '../model/link.js';
 import { isAlwaysThere } from '../model/presence.js';
-import type { Source } from '../model/scope.js';
+import { Source } from '../model/scope.js';
 import { type IndexHint, type Join, type SelectState, stateOf } from '../model/state.js';
 import { selectSql } from '../model/subselect.js';
 import { list, q, type SqlPart, Written } from '../pieces/piece.js';
@@ -101,10 +101,14 @@ export class FromWriter {
     }
     let { sql } = table;
     if (filter || target) {
-      const columns = [...table.columns.values()].map((column) => new ColumnRef({ source, nullable: false }, column));
+      // Inside its copy, the end of a path is a table of its own.
+      const own = source.via ? new Source(table, source.alias) : source;
+      const columns = [...table.columns.values()].map(
+        (column) => new ColumnRef({ source: own, nullable: false }, column),
+      );
       const inner = {
         ...stateOf(state.scope),
-        from: [{ kind: 'cross', source, hooked: true }] as const,
+        from: [{ kind: 'cross', source: own, hooked: true }] as const,
         where: filter,
         hints: state.hints,
       };

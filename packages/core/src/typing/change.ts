@@ -7,7 +7,7 @@ import type { Checked } from './checked.js';
 import type { CountArg, CountNotes, KeyArg, ResultOf, SortNotes } from './clauses.js';
 import type { ComparisonUses, ConditionArg, ConditionUses, Left, OperatorsOn, RightOrCallback } from './conditions.js';
 import type { CompiledSql, KeyOf, NamedValues, ParamsArg } from './endings.js';
-import type { Add, Needs, Noted, Notes, Unless, WhyOf } from './expr.js';
+import type { Add, Needs, Noted, Notes, OtherEngine, Unless, WhyOf } from './expr.js';
 import type { AliasIn, FilterOnlyArg } from './fragments.js';
 import type { JoinedRelationArg, SideArg, SourceAlong, SourceOf, TableArg, With } from './joins.js';
 import type { Lacks } from './lacks.js';
@@ -23,6 +23,8 @@ type Lacking = 'filter' | 'values';
 type Why<Action, Lack> = Lack extends 'filter'
   ? `This ${Action & string} has no filter: add where, or everyRow() to mean all rows`
   : 'This update sets no column: call set';
+
+type Ready<X extends AnyScope, Uses, Fault> = WriteReady<Uses, Fault | OtherEngine<X['schema']['dialect'], Uses>>;
 
 type NextChange<X extends AnyScope, Action, Lack extends Lacking, QueryNotes> = Action extends 'update'
   ? Update<X, Lack, QueryNotes>
@@ -157,11 +159,11 @@ export interface Change<
   ): Returning<ReturnedRow<TargetOf<X>, Items>, Noted<QueryNotes>>;
 
   /** Runs it, and gives the number of rows that it matched. */
-  run(this: WriteReady<Noted<QueryNotes>, Why<Action, Lack>>, options?: RunOptions): Promise<WriteResult>;
+  run(this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>, options?: RunOptions): Promise<WriteResult>;
   /** Its text and values, ready for the driver. A write of several statements has none. */
-  toSql(this: WriteReady<Noted<QueryNotes>, Why<Action, Lack>>): CompiledSql;
+  toSql(this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>): CompiledSql;
   toSql(
-    this: WriteReady<Noted<QueryNotes>, Why<Action, Lack>>,
+    this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>,
     options: NamedValues,
   ): CompiledSql<Record<string, unknown>>;
   /** The same endings, which then take the values of its `param`s. */

@@ -2,7 +2,7 @@
 
 import type { RunOptions } from '../execution/executor.js';
 import type { SchemaShape, TableShape } from '../schema/shape.js';
-import type { Noted, Notes, ParamsOf, UnboundIn, Unless } from './expr.js';
+import type { Noted, Notes, ParamsOf, UnboundIn, Unless, UsesWindow } from './expr.js';
 import type { Offered, ServerLacks } from './lacks.js';
 import type { AnyOutput, Carried, FaultsOf, Final, Groups, Merges, RowOf, Several } from './outputs.js';
 import type { AnyScope, RootOf, TableStep } from './references.js';
@@ -83,13 +83,15 @@ type Untied<X extends AnyScope, Out extends AnyOutput, QueryNotes> = ['distinctO
   Out['kind'],
 ]
   ? 'A query with both distinctOn and includes cannot have a cursor: use page'
-  : true extends X['grouped']
-    ? never
-    : [Extract<Noted<QueryNotes>, 'distinct' | 'unique'>] extends [never]
-      ? true extends Keyless<X['in'][keyof X['in']]> | Groups<X, Noted<QueryNotes> | Out['uses']>
-        ? 'A cursor needs a primary key on every table, groupBy or distinct: use page'
-        : never
-      : never;
+  : [UsesWindow, 'nested'] extends [Noted<QueryNotes> | Out['uses'], Out['kind']]
+    ? 'A query with both windows and includes cannot have a cursor: use page'
+    : true extends X['grouped']
+      ? never
+      : [Extract<Noted<QueryNotes>, 'distinct' | 'unique'>] extends [never]
+        ? true extends Keyless<X['in'][keyof X['in']]> | Groups<X, Noted<QueryNotes> | Out['uses']>
+          ? 'A cursor needs a primary key on every table, groupBy or distinct: use page'
+          : never
+        : never;
 
 type ResultOfEnding<X extends AnyScope, Out extends AnyOutput, Mapped> = Mapped extends [infer Row]
   ? Row

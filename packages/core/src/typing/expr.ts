@@ -1,5 +1,6 @@
 /** Expressions, as the compiler sees them. */
 
+import type { DialectName } from '../schema/definition.js';
 import type { Refused } from './refused.js';
 
 /**
@@ -71,8 +72,25 @@ export interface Problem<out Why> {
   readonly why: Why;
 }
 
+/** The engine of a subquery. */
+export interface BuiltFor<in out Dialect> {
+  readonly is: 'engine';
+  readonly dialect?: Dialect;
+}
+/** It fits every `BuiltFor`, so one test tells whether a query has a subquery at all. */
+export interface AnyEngine {
+  readonly is: 'engine';
+}
+export type OtherEngine<Own, Uses, Other = Exclude<DialectName, Own>> = Other extends string
+  ? BuiltFor<Other> extends Uses
+    ? unknown extends Uses
+      ? never
+      : `A query for ${Other} cannot be part of one for ${Own & string}`
+    : never
+  : never;
+
 /** What must reach the outermost query, whatever stands between. */
-export type Needs<Uses> = Extract<Uses, { is: 'param' | 'problem' }>;
+export type Needs<Uses> = Extract<Uses, { is: 'param' | 'problem' | 'engine' }>;
 export type Marks<Uses> = Exclude<Uses, string>;
 /** What a clause passes on to its query, whose tables are `In`. A column of no such table is one of a query around it. */
 export type Passed<In, Uses> = Uses extends `${infer Alias}.${string}`

@@ -6,10 +6,10 @@ import type { Checked } from './checked.js';
 import type { ResultOf } from './clauses.js';
 import type { ConditionArg, ConditionUses } from './conditions.js';
 import type { CompiledSql, NamedValues, ParamsArg } from './endings.js';
-import type { Add, Needs, Noted, Notes, Problem, Unless, WhyOf } from './expr.js';
+import type { Add, Needs, Noted, Notes, OtherEngine, Problem, Unless, WhyOf } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
 import type { Lacks } from './lacks.js';
-import type { AnyOutput, AnyQuery } from './outputs.js';
+import type { AnyOutput, AnyQuery, AsProblem } from './outputs.js';
 import type { Last, ScopeOfTable } from './references.js';
 import type { Refused } from './refused.js';
 import type { ColumnInput, KindOf, Writable } from './rows.js';
@@ -80,7 +80,12 @@ export interface EmptyInsert<in out S extends SchemaShape, in out T extends Tabl
    */
   select<Q extends AnyQuery>(
     query: Provided<Q, Unstorable<T, Q['~outputs']>>,
-  ): Insert<S, T, Name, Notes<Needs<Noted<Q['~carried']>>>>;
+  ): Insert<
+    S,
+    T,
+    Name,
+    Notes<Needs<Noted<Q['~carried']>> | AsProblem<OtherEngine<S['dialect'], Noted<Q['~carried']>>>>
+  >;
 }
 
 /** A row's primary key: its value, or for a composite key an object of its columns. */

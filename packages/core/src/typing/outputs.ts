@@ -2,7 +2,20 @@
 
 import type { Kind } from '../schema/definition.js';
 import type { TableShape } from '../schema/shape.js';
-import type { Marks, Noted, Notes, Own, Passed, Problem, UsesAggregate, UsesWindow, WhyOf } from './expr.js';
+import type {
+  AnyEngine,
+  BuiltFor,
+  Marks,
+  Noted,
+  Notes,
+  OtherEngine,
+  Own,
+  Passed,
+  Problem,
+  UsesAggregate,
+  UsesWindow,
+  WhyOf,
+} from './expr.js';
 import type { AnyScope, RootOf, TableStep } from './references.js';
 import type { KindOf } from './rows.js';
 
@@ -40,6 +53,7 @@ export interface OutputShape<in out Out extends AnyOutput> {
   primaryKey: [];
   uniqueKeys: never;
   relations: Record<never, never>;
+  derived: true;
 }
 
 export type ColumnsAt<
@@ -187,7 +201,9 @@ export interface BareOnly<out Why> {
 }
 type FaultOnceClauseFollows<Out, N, Note> =
   Note extends BareOnly<infer Why>
-    ? [Out | Exclude<N, 'unique' | { is: 'bare' | 'outer' | 'param' | 'problem' }>] extends [never]
+    ? [
+        Out | Exclude<N, 'unique' | 'windowedSide' | { is: 'bare' | 'outer' | 'param' | 'problem' | 'engine' }>,
+      ] extends [never]
       ? never
       : Why
     : never;
@@ -202,8 +218,14 @@ type Unlockable<In extends Record<string, TableStep>, Alias> = Alias extends key
     : never
   : never;
 
+type Lockable<P> = P extends { table: { derived: true } } ? never : P extends { null: never } ? true : never;
+type NothingToLock<Tables> = [Lockable<Tables>] extends [never]
+  ? 'This query has no table whose rows can be locked: lock them in the query that reads it'
+  : never;
+
 type Faults<X extends AnyScope, Out extends AnyOutput, N, All = N | Marks<Out['uses']>> =
   | WhyOf<All>
+  | (AnyEngine extends All ? OtherEngine<X['schema']['dialect'], All> : never)
   | FaultOnceClauseFollows<Out, N, Extract<N, { is: 'bare' }>>
   | (true extends Groups<X, All> ? Ungrouped<X['in'], Final<X, Out>, N> : never)
   | ('distinct' extends N ? Unselected<Final<X, Out>, N> : never)
@@ -211,7 +233,7 @@ type Faults<X extends AnyScope, Out extends AnyOutput, N, All = N | Marks<Out['u
   | ('locked' extends N
       ? true extends Merges<X, All>
         ? 'A query with groups, aggregates, windows or distinct has no rows of its own to lock'
-        : Unlockable<X['in'], FieldOf<N, 'lock', 'alias'>>
+        : Unlockable<X['in'], FieldOf<N, 'lock', 'alias'>> | NothingToLock<X['in'][keyof X['in']]>
       : never)
   | ([Out] extends [Nested]
       ? string extends keyof RootOf<X>['table']['row']
@@ -228,6 +250,7 @@ export type Carried<X extends AnyScope, Out extends AnyOutput, QueryNotes> =
       Passed<X['in'], Noted<QueryNotes> | Out['uses'] | FieldOf<Noted<QueryNotes>, 'reads', 'columns'>>,
       { is: 'outer' | 'param' }
     >
+  | BuiltFor<X['schema']['dialect']>
   | AsProblem<FaultsOf<X, Out, QueryNotes>>;
 
 /** `What` is written as a derived table, which on MySQL and MariaDB cannot see the query around it. */

@@ -75,9 +75,9 @@ export interface Select<
   readonly '~uses': Notes<Unwrapped<Carried<X, Out, QueryNotes>> | NotScalar<Final<X, Out>>>;
   readonly '~inList': 'sliced' extends Noted<QueryNotes>
     ? OutOfReach<X, Carried<X, Out, QueryNotes>, 'a subquery of IN with a limit'>
-    : UsesWindow extends Noted<QueryNotes> | Out['uses']
-      ? OutOfReach<X, Carried<X, Out, QueryNotes>, 'a subquery of IN with a window'>
-      : never;
+    : [Extract<Noted<QueryNotes> | Out['uses'], UsesWindow | 'windowedSide'>] extends [never]
+      ? never
+      : OutOfReach<X, Carried<X, Out, QueryNotes>, 'a subquery of IN with a window'>;
   readonly '~inExists': 'offset' extends Noted<QueryNotes>
     ? OutOfReach<X, Carried<X, Out, QueryNotes>, 'a subquery of exists with an offset'>
     : never;

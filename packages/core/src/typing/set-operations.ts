@@ -5,7 +5,7 @@ import type { Codec, CodecShape } from '../values/codec.js';
 import type { Family } from '../values/value-types.js';
 import type { Checked } from './checked.js';
 import type { ResultOf, Selected } from './clauses.js';
-import type { AnyExpr, Noted, Notes, Unless, WhyOf } from './expr.js';
+import type { AnyExpr, Noted, Notes, Unless, UsesWindow, WhyOf } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
 import type { AliasArg, From } from './joins.js';
 import type { Lacks, Offered, ServerLacks } from './lacks.js';
@@ -65,6 +65,13 @@ type Correlated<X extends AnyScope, Uses, N> = [OutOfReach<X, Uses, ''>] extends
     ? BareOnly<WhyOf<OutOfReach<X, Uses, 'a set operation that a clause follows'>>>
     : OutOfReach<X, Uses, 'a side with a limit, a lock or a set operation of its own'>;
 
+/** IN reads such a set operation through a derived table, which on MariaDB cannot refer to the query around it. */
+type WindowedSide<X extends AnyScope, Uses> = X['schema']['dialect'] extends 'mariadb'
+  ? [Extract<Uses, UsesWindow | 'windowedSide'>] extends [never]
+    ? never
+    : 'windowedSide'
+  : never;
+
 /** `Unique` notes that no two rows of the result are equal. */
 export type SetOperation<X extends AnyScope, Out extends AnyOutput, QueryNotes, Lack, Unique> = <Q = unknown>(
   this: Unless<Lack>,
@@ -76,6 +83,7 @@ export type SetOperation<X extends AnyScope, Out extends AnyOutput, QueryNotes, 
     | Carried<X, Out, QueryNotes>
     | CarriedIn<Q>
     | Unique
+    | WindowedSide<X, Noted<QueryNotes> | Out['uses'] | Noted<QueryIn<Q>['~noted']> | OutputsIn<Q>['uses']>
     | Correlated<X, Carried<X, Out, QueryNotes>, Noted<QueryNotes>>
     | Correlated<X, CarriedIn<Q>, Noted<QueryIn<Q>['~noted']>>
   >

@@ -154,7 +154,9 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
     // On a guarded table, a path is a key like any other, which the formatter drops.
     const takesPaths = !isGuarded(scope.context, table, 'update');
     for (const [key, value] of Object.entries(values ?? {})) {
-      const reach = takesPaths && key.includes('.') && !table.columns.has(key) ? resolve(scope, key) : undefined;
+      // A relation of the target comes before a joined table of the same name.
+      const path = table.relations.has(key.split('.', 1)[0] as string) ? `${scope.root}.${key}` : key;
+      const reach = takesPaths && key.includes('.') && !table.columns.has(key) ? resolve(scope, path) : undefined;
       if (reach && (reach.start.source !== rootOf(scope).source || reach.hops.some((hop) => hop.toParent))) {
         refuse(`${shown(key)} is no column of ${table.name} or of its children. To choose another parent, use lookup.`);
       }

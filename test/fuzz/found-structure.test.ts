@@ -1,0 +1,40 @@
+/** Writes and nested queries that compiled, and then failed or gave wrong rows. */
+
+import { describe, expect, it } from 'vitest';
+import { connectTo, describeSchema, kept } from '../queries/fixture/open.js';
+import { createTestDatabase, engines } from '../support/engines.js';
+
+async function open(engine: (typeof engines)[number]) {
+  const { url, rows } = await kept(
+    createTestDatabase(
+      engine,
+      `create table shelves (id integer primary key, label varchar(9), opens time, next_id integer,
+         foreign key (next_id) references shelves (id));
+       create table boxes (id integer primary key, size integer, shelf_id integer, spare_id integer,
+         foreign key (shelf_id) references shelves (id));
+       insert into shelves values (1, 'a', '09:30:00', null), (2, 'b', '10:00:00', 1), (3, 'c', null, 2);
+       update shelves set next_id = 3 where id = 1;
+       insert into boxes values (1, 10, 1, 2), (2, 20, 2, 2), (3, 20, 2, 3);`,
+    ),
+  );
+  return { ...engine, rows, db: connectTo(await describeSchema(url), url) };
+}
+
+describe.each(await Promise.all(engines.map(open)))('$name', ({ db, rows }) => {
+  it('follows a path in a subquery back to the table that is written', async () => {
+    const update = db.update('shelves').set({ label: 'B' }).where('boxes.shelf.next.label', '=', 'a');
+    expect(await update.run()).toEqual({ count: 1 });
+    expect(await rows('select label from shelves where id = 2')).toEqual([{ label: 'B' }]);
+    expect(await db.delete('boxes').where('shelf.boxes.shelf.label', '=', 'none').run()).toEqual({ count: 0 });
+  });
+
+  it('sets the column of children beside a joined table of their name', async () => {
+    await db
+      .update('shelves')
+      .join('boxes', 'boxes.spare_id', 'shelves.id')
+      .where({ 'boxes.id': 1 })
+      .set({ 'boxes.size': 21 })
+      .run();
+    expect(await rows('select size from boxes order by id')).toEqual([{ size: 10 }, { size: 21 }, { size: 21 }]);
+  });
+});
