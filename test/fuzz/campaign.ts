@@ -1,17 +1,16 @@
-/** A run: for each schema, install it on every engine, write queries, compile them and try them. */
+/** A run: for each schema, install it on every engine, write statements, try them and compile them. */
 
 import type { Engine } from '../support/engines.js';
 import { tableSql } from './data/table-sql.js';
-import { randomTables } from './data/tables.js';
+import { randomTables, randomView } from './data/tables.js';
 import { type Kind, randomClimate } from './data/values.js';
 import type { Table } from './grammar/draft.js';
 import { randomQuery } from './grammar/queries.js';
 import { Compiler } from './judge/compiler.js';
 import { type Installation, install } from './judge/installation.js';
 import { tryQuery } from './judge/trial.js';
-import { verdictsOf } from './judge/verdicts.js';
+import { judge } from './judge/verdicts.js';
 import { Random } from './random.js';
-import { shrink } from './shrink.js';
 import { Tally } from './tally.js';
 
 export interface Plan {
@@ -19,72 +18,83 @@ export interface Plan {
   /** The seed of the first schema. Each further one takes the next. */
   readonly seed: number;
   readonly schemas: number;
-  /** For each schema. A quarter as many mutants come on top. */
-  readonly queries: number;
-  /** Tries only the query with this number. */
-  readonly only?: number | undefined;
-  /** Whether to cut each failing query down. */
+  /** The queries and writes for each schema. A tenth as many mutants come on top. */
+  readonly statements: number;
+  /** Tries only the statements with these numbers. */
+  readonly only?: readonly number[] | undefined;
+  /** Whether to cut each failing statement down. */
   readonly shrinks?: boolean | undefined;
-  readonly onSchema?: (tally: Tally) => void;
+  readonly onSchema?: (seed: number, tally: Tally) => void;
 }
 
 /** The grammar takes the names of relations from the pull, as a user would. */
 const tablesOf = ({ snapshot }: Installation, empty: readonly string[]): Table[] =>
   snapshot.tables.flatMap((table) => {
-    const columns = table.columns.map(({ name, kind, labels, mode }) => ({
+    const columns = table.columns.map(({ name, kind, labels, mode, nullable }) => ({
       name,
       kind: kind as Kind,
       labels,
       inText: mode === 'string',
+      takesNull: nullable,
     }));
     // A table with rows is listed more often, so that most queries find some.
-    return Array<Table>(empty.includes(table.name) ? 1 : 4).fill({ ...table, columns });
+    const weight = empty.includes(table.sqlName ?? table.name) ? 1 : table.view ? 2 : 4;
+    return Array<Table>(weight).fill({ ...table, columns });
   });
 
 export function schemaOf(seed: number) {
   const random = new Random(seed);
   const climate = randomClimate(random);
   const tables = randomTables(random, climate);
+  const view = randomView(random, tables);
   const empty = tables.filter(({ rows }) => rows.length === 0).map(({ name }) => name);
-  return { climate, empty, sqlFor: ({ dialect }: Engine) => tableSql(dialect, tables, climate) };
+  return { climate, empty, sqlFor: ({ dialect }: Engine) => tableSql(dialect, tables, view, climate) };
 }
 
-async function trySchema(seed: number, plan: Plan, compiler: Compiler, tally: Tally): Promise<void> {
+async function trySchema(seed: number, plan: Plan, compiler: Compiler): Promise<Tally> {
   const { climate, empty, sqlFor } = schemaOf(seed);
   const attempts = await Promise.allSettled(plan.engines.map((engine) => install(engine, sqlFor(engine), climate)));
   const installations = attempts.flatMap((each) => (each.status === 'fulfilled' ? [each.value] : []));
   try {
     for (const each of attempts) if (each.status === 'rejected') throw each.reason;
     const tables = tablesOf(installations[0] as Installation, empty);
-    const numbers = plan.only === undefined ? [...Array(Math.floor(plan.queries * 1.25)).keys()] : [plan.only];
-    const queries = numbers.map((number) => ({
-      number,
-      ...randomQuery([seed, number], tables, climate, number % 5 === 4),
-    }));
-    const verdicts = verdictsOf(
-      compiler,
-      installations,
-      queries.map(({ code }) => code),
-    );
-    for (const [i, query] of queries.entries()) {
-      const trial = await tryQuery(installations, query, verdicts[i] ?? []);
-      const faults = [];
-      for (const fault of trial.faults) faults.push(plan.shrinks ? await shrink(installations, query, fault) : fault);
-      tally.add(seed, query, { ...trial, faults });
+    const cases = [];
+    for (const number of plan.only ?? Array(Math.round(plan.statements * 1.1)).keys()) {
+      const query = { number, ...randomQuery([seed, number], tables, climate, number % 11 === 10) };
+      cases.push({ query, trial: await tryQuery(installations, query) });
     }
+    const tally = new Tally();
+    const names = plan.engines.map(({ name }) => name);
+    const shrinker = plan.shrinks ? await import('./shrink.js') : undefined;
+    for (const [i, judged] of judge(compiler, installations, cases, seed).entries()) {
+      const { query } = cases[i] as (typeof cases)[0];
+      const faults = [];
+      for (const fault of judged.faults) faults.push((await shrinker?.shrink(installations, query, fault)) ?? fault);
+      tally.add(seed, query, { ...judged, faults }, names);
+    }
+    const traits = {
+      '': true,
+      ' with edge values': climate.edges,
+      ' with hooks': climate.unhooked,
+      ' with a time zone': climate.zone,
+      ' in camel case': climate.case === 'camel',
+    };
+    for (const [trait, holds] of Object.entries(traits)) tally.note(`schemas${trait}`, holds);
+    return tally;
   } finally {
-    await Promise.all(installations.map(({ remove }) => remove()));
+    await Promise.allSettled(installations.map(({ remove }) => remove()));
   }
 }
 
 export async function campaign(plan: Plan): Promise<Tally> {
-  const [compiler, tally] = [new Compiler(), new Tally()];
+  const [compiler, total] = [new Compiler(), new Tally()];
   try {
-    for (let i = 0; i < plan.schemas; i++) {
-      await trySchema(plan.seed + i, plan, compiler, tally);
-      plan.onSchema?.(tally);
+    for (let seed = plan.seed; seed < plan.seed + plan.schemas; seed++) {
+      const tally = await trySchema(seed, plan, compiler);
+      total.merge(tally);
+      plan.onSchema?.(seed, tally);
     }
-    return tally;
+    return total;
   } finally {
     compiler.close();
   }

@@ -13,7 +13,8 @@ describe('the judge of types', () => {
     `db.from('orders').select('stat')`,
     `({ all: async () => [{ n: [JSON.parse('1')] }] })`,
   ];
-  const [orders, typo, loose] = compiler.check([{ schema, queries }])[0] ?? [];
+  const [orders, typo, loose] =
+    compiler.check([{ schema, questions: queries.map((code) => ({ code, ending: '.all()' })) }])[0] ?? [];
   const shapeOf = (verdict: typeof orders) => (verdict as { rows: Shape }).rows;
   const row = { status: 'paid', placed_at: new Date(0), by: null, items: [{ details: { a: [1, null] } }] };
 

@@ -3,7 +3,8 @@
 import ts from 'typescript';
 import type { Generated } from './grammar/queries.js';
 import type { Installation } from './judge/installation.js';
-import { type Fault, tryQuery } from './judge/trial.js';
+import type { Fault } from './judge/outcome.js';
+import { tryQuery } from './judge/trial.js';
 
 /** With one of these, rows depend on the order, and dropping a key could make engines differ by right. */
 const NEEDS_ORDER = /\.(limit|offset|rows|rowNumber|ntile|lag|lead|firstValue|lastValue)\(/;
@@ -49,17 +50,25 @@ function ends(code: string): boolean {
   return parts.every((part) => count(part) === count(/\.withRecursive\(/g));
 }
 
-const gist = ({ kind, detail }: Fault) => (kind === 'disagreement' ? kind : kind + detail.replace(/'.*|".*|\d+/gs, ''));
+const gist = ({ kind, detail }: Fault) =>
+  kind === 'disagreement' ? kind : kind + detail.replace(/'.*|".*|: \[.*| \(It is right.*|\d+/gs, '');
 
 export async function shrink(installations: readonly Installation[], query: Generated, fault: Fault): Promise<Fault> {
-  if (['misfit', 'vague type', 'only runs', 'only compiles', 'optimizer'].includes(fault.kind)) return fault;
+  if (query.effects || !['rejected', 'crash', 'endings', 'disagreement', 'cache'].includes(fault.kind)) return fault;
   const isDisagreement = fault.kind === 'disagreement';
   const involved = installations.filter(({ engine }) => isDisagreement || engine.name === fault.engine);
   let smallest = { ...fault, code: query.code };
   for (let shrunk = true; shrunk; ) {
     shrunk = false;
     for (const code of reductions(smallest.code, fault.kind !== 'rejected' && NEEDS_ORDER.test(smallest.code))) {
-      const { faults } = await tryQuery(involved, { ...query, code, sorted: new Set() }, []);
+      const { faults } = await tryQuery(involved, {
+        ...query,
+        code,
+        sorted: new Set(),
+        leading: [],
+        filters: [],
+        prepared: undefined,
+      });
       const again = faults.find((each) => each.engine === fault.engine && gist(each) === gist(fault));
       if (!again) continue;
       [smallest, shrunk] = [{ ...again, code }, true];

@@ -1,7 +1,7 @@
 /** The script that makes planned tables on an engine. It is plain SQL, so no fault of sqlgen can shape the data. */
 
 import type { DialectName } from 'sqlgen';
-import type { ColumnPlan, TablePlan } from './tables.js';
+import type { ColumnPlan, TablePlan, ViewPlan } from './tables.js';
 import { type Climate, type Kind, LABELS } from './values.js';
 
 interface Spelling {
@@ -74,7 +74,7 @@ const SPELLINGS: Record<DialectName, Spelling> = {
   },
 };
 
-export function tableSql(dialect: DialectName, tables: readonly TablePlan[], climate: Climate): string {
+export function tableSql(dialect: DialectName, tables: readonly TablePlan[], view: ViewPlan, climate: Climate): string {
   const spelling = SPELLINGS[dialect];
   const id = (name: string) => `${spelling.quote}${name}${spelling.quote}`;
   const ids = (names: readonly string[]) => `(${names.map(id).join(', ')})`;
@@ -91,7 +91,8 @@ export function tableSql(dialect: DialectName, tables: readonly TablePlan[], cli
     return ['int', 'bigint', 'float', 'decimal', 'boolean'].includes(kind) ? value : spelling.text(value);
   }
 
-  const statements = tables.flatMap(({ name, columns, primaryKey, foreignKeys, rows }) => {
+  const statements = tables.flatMap(({ name, columns, primaryKey, foreignKeys, rows: visible, hidden }) => {
+    const rows = climate.unhooked === dialect ? visible : [...visible, ...hidden];
     const parts = [
       ...columns.map(definition),
       ...(primaryKey.length > 0 ? [`primary key ${ids(primaryKey)}`] : []),
@@ -106,5 +107,15 @@ export function tableSql(dialect: DialectName, tables: readonly TablePlan[], cli
       ...(rows.length > 0 ? [`insert into ${id(name)} values\n  ${values.join(',\n  ')};`] : []),
     ];
   });
-  return [spelling.before, ...statements].join('\n');
+  const listed = view.columns.map((column) => `a.${id(column)}`);
+  let from = `${id(view.table.name)} as a`;
+  if (view.parent) {
+    const { columns, target } = view.parent.key;
+    const on = columns.map((column, i) => `a.${id(column)} = b.${id(target.primaryKey[i] as string)}`);
+    listed.push(`b.${id(view.parent.column)} as of_parent`);
+    from += ` left join ${id(target.name)} as b on ${on.join(' and ')}`;
+  }
+  return [spelling.before, ...statements, `create view ${view.name} as select ${listed.join(', ')} from ${from};`].join(
+    '\n',
+  );
 }

@@ -43,13 +43,30 @@ export interface Climate {
   readonly edges: boolean;
   readonly bigint: 'number' | 'bigint' | 'string';
   readonly datetime: 'date' | 'string';
+  readonly case: 'preserve' | 'camel';
+  /** With a zone, no column holds instants, since SQLite has no type for them. */
+  readonly zone: (typeof ZONES)[number] | undefined;
+  /** If set, tables have more rows, which a hook hides. This engine has neither, and must give the same results. */
+  readonly unhooked: 'postgres' | 'sqlite' | undefined;
 }
+
+/** The offset is that of winter, when most of the pool's datetimes fall. */
+const ZONES = [
+  { name: 'Asia/Kolkata', offset: '+05:30' },
+  { name: 'America/Los_Angeles', offset: '-08:00' },
+] as const;
+
+/** The ids of the rows that hooks hide. They are in the pool of integers, so joins and filters would find them. */
+export const HIDDEN_IDS = [-7, -1, 12];
 
 export function randomClimate(random: Random): Climate {
   return {
     edges: random.chance(0.5),
     bigint: random.pick(['number', 'number', 'bigint', 'string']),
     datetime: random.pick(['date', 'date', 'date', 'string']),
+    case: random.chance(0.3) ? 'camel' : 'preserve',
+    zone: random.chance(0.3) ? random.pick(ZONES) : undefined,
+    unhooked: random.chance(0.35) ? random.pick(['postgres', 'sqlite']) : undefined,
   };
 }
 
@@ -66,8 +83,9 @@ export function randomValue(random: Random, kind: Kind, climate: Climate): strin
 export const quoted = (text: string) => `'${JSON.stringify(text).slice(1, -1).replaceAll("'", "\\'")}'`;
 
 /** A value as TypeScript, in the form that its JavaScript type has on its own. */
-export function valueCode(kind: Kind, value: string): string {
-  if (kind === 'datetime') return `new Date('${value.replace(' ', 'T')}Z')`;
+export function valueCode(kind: Kind, value: string, { zone }: Climate): string {
+  if (kind === 'datetime') return `new Date('${value.replace(' ', 'T')}${zone?.offset ?? 'Z'}')`;
+  if (kind === 'json') return value;
   if (kind === 'binary') return `new Uint8Array([${[...Buffer.from(value, 'hex')].join(', ')}])`;
   if (kind === 'bigint' && !Number.isSafeInteger(Number(value))) return `${value}n`;
   return ['int', 'bigint', 'float', 'decimal', 'boolean'].includes(kind) ? value : quoted(value);

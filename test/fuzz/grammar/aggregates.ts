@@ -2,6 +2,7 @@
 
 import { quoted } from '../data/values.js';
 import { type Family, merged, type Scope, type Term, type Traits } from './draft.js';
+import { noteCondition } from './filters.js';
 import { columnsAlong, ofFamily, pathCode, routes, rowKeys, someFamily, sortArguments } from './references.js';
 
 type Name = 'count' | 'sum' | 'avg' | 'min' | 'max' | 'stringAgg';
@@ -52,7 +53,7 @@ export function aggregate(scope: Scope, family: Family, depth: number): Term {
   const name = draft.random.pick(NAMES[family] ?? ['count']);
   if (name === 'count' && draft.random.chance(0.4)) return { code: `${scope.e}.count()`, kind: 'int' };
   const input = draft.firm(() => draft.rules.expression(rows, inputFamily(scope, name, family), depth - 1));
-  return call(scope, name, input, input.code, () => draft.rules.condition(rows, depth - 1));
+  return call(scope, name, input, input.code, () => noteCondition(rows, draft.rules.condition(rows, depth - 1)));
 }
 
 export function toManyAggregate(scope: Scope, family: Family): Term | undefined {
@@ -68,7 +69,13 @@ export function toManyAggregate(scope: Scope, family: Family): Term | undefined 
   const input = draft.random.pick(inputs);
   const related: Scope = { draft, e: draft.name('e'), sources: [{ alias: '', table: route.table }] };
   const own = quoted(input.ref?.slice(route.path.length + 1) ?? '');
-  return call(scope, name, input, own, () => `(${related.e}) => (${draft.rules.condition(related, 0)})`);
+  return call(
+    scope,
+    name,
+    input,
+    own,
+    () => `(${related.e}) => (${noteCondition(related, draft.rules.condition(related, 0))})`,
+  );
 }
 
 const FRAMES = ["'unbounded', 0", '-1, 1', '-2, -1', "1, 'unbounded'", '0, 0', "'unbounded', 'unbounded'"];

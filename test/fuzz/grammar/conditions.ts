@@ -2,10 +2,21 @@
 
 import { KINDS, type Kind, ordinaryValue, quoted, randomValue, valueCode } from '../data/values.js';
 import { type Family, familyOf, type Scope, type Term } from './draft.js';
+import { noteCondition } from './filters.js';
 import { asExpression, column, columnsAlong, pathCode, routes, scopeAlong, someFamily } from './references.js';
 
 const ORDERINGS = ['=', '!=', '<>', '<', '<=', '>', '>=', '>=', '<='];
 const PATTERNS = ['a%', '%b%', '_', '%', '%e_', 'ab', '%\\%', 'a\\_c'];
+
+const REGEXPS = ['^a', 'b$', '^[a-c]+$', 'e|1'];
+const JSON_TESTS = [
+  ['contains', '{ a: 1 }'],
+  ['contains', "{ a: 'ab' }"],
+  ['contains', '{ b: [2] }'],
+  ['contains', "['b', 1]"],
+  ['overlaps', "[2, 'b']"],
+  ['overlaps', '[]'],
+] as const;
 
 /** A plain value that can be compared with the term. */
 function comparand({ draft }: Scope, { kind, labels, ref, inText }: Term): string {
@@ -14,11 +25,11 @@ function comparand({ draft }: Scope, { kind, labels, ref, inText }: Term): strin
     // A type with labels, or a number in text, refuses values that the run time has no reason to.
     const kinds: readonly Kind[] = labels || inText ? ['boolean', 'binary'] : KINDS;
     const other = random.pick(kinds.filter((each) => familyOf(each) !== familyOf(kind)));
-    return valueCode(other, ordinaryValue(random, other));
+    return other === 'json' ? quoted('{}') : valueCode(other, ordinaryValue(random, other), climate);
   }
   if (labels) return quoted(random.pick(labels));
   const value = ref === undefined ? ordinaryValue(random, kind) : randomValue(random, kind, climate);
-  return inText ? quoted(value) : valueCode(kind, value);
+  return inText ? quoted(value) : valueCode(kind, value, climate);
 }
 
 /** An operator and what stands on its right. */
@@ -33,11 +44,15 @@ function test(scope: Scope, left: Term, depth: number): [operator: string, right
     return left.labels && term.labels && term.ref === undefined ? value() : asExpression(scope, term);
   };
   const either = () => (random.chance(0.75) ? value() : other());
+  // A param takes its type from the left side, and a constant has none to give.
+  const bound = (code: string) => (left.ref === undefined ? code : draft.bound(code));
   const negated = (operator: string) => (random.chance(0.4) ? `not ${operator}` : operator);
   if (draft.errs('equality with null')) return [random.pick(ORDERINGS), 'null'];
+  if (family === 'json' && random.chance(0.5)) return [...random.pick(JSON_TESTS)];
   if (family === 'json') return [random.pick(['is', 'is not']), 'null'];
   return random.choose<[string, string]>(
-    [4, () => [random.pick(ORDERINGS), value()]],
+    [4, () => [random.pick(ORDERINGS), bound(value())]],
+    [0.5, () => [negated('in'), bound(`[${random.times(0, 3, value).join(', ')}]`)]],
     [3, () => [random.pick(ORDERINGS), other()]],
     [
       1.5,
@@ -49,7 +64,8 @@ function test(scope: Scope, left: Term, depth: number): [operator: string, right
     [0.7, () => ['<=>', random.chance(0.3) ? 'null' : either()]],
     [1.5, () => [negated('in'), `[${random.times(0, 3, either).join(', ')}]`]],
     [1, () => [negated('between'), `[${either()}, ${either()}]`]],
-    [family === 'text' && 2, () => [negated(random.pick(['like', 'ilike'])), quoted(random.pick(PATTERNS))]],
+    [family === 'text' && 2, () => [negated(random.pick(['like', 'ilike'])), bound(quoted(random.pick(PATTERNS)))]],
+    [family === 'text' && 0.3, () => [negated('regexp'), bound(quoted(random.pick(REGEXPS)))]],
     [depth > 0 && 1.5, () => [negated('in'), draft.firm(() => rules.subquery(scope, alike, depth - 1, false)).code]],
   );
 }
@@ -93,7 +109,10 @@ export function condition(scope: Scope, depth: number): string {
     const route = random.pick(all);
     const inner = scopeAlong(scope, route);
     const name = random.pick(['some', 'none', 'every']);
-    const passing = name === 'every' || random.chance(0.7) ? `, (${inner.e}) => (${condition(inner, depth - 1)})` : '';
+    const passing =
+      name === 'every' || random.chance(0.7)
+        ? `, (${inner.e}) => (${noteCondition(inner, condition(inner, depth - 1))})`
+        : '';
     return `${e}.${name}(${pathCode(scope, route)}${passing})`;
   };
   const tupleIn = () => {

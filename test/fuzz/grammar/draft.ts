@@ -37,10 +37,14 @@ export interface Term extends Traits {
 
 export interface Column extends Traits {
   readonly name: string;
+  /** Of a stored column, for writes alone. */
+  readonly takesNull?: boolean | undefined;
 }
 
-export interface Table extends Pick<SnapshotTable, 'name' | 'relations' | 'primaryKey'> {
+export interface Table extends Pick<SnapshotTable, 'name' | 'relations' | 'primaryKey' | 'uniqueKeys' | 'view'> {
   readonly columns: readonly Column[];
+  /** Of a derived table: what `from` takes. */
+  readonly code?: string;
 }
 
 export interface Source {
@@ -72,6 +76,19 @@ export interface Rules {
   subquery(scope: Scope, family: Family, depth: number, single: boolean): Term;
 }
 
+/** A filter, taken out of its query. Each part is code. */
+export interface Filter {
+  /** Queries of the rows that it tests, the most faithful first. One may refer to a table that is not there. */
+  readonly bases: readonly string[];
+  readonly clause: 'where' | 'having';
+  /** What the clause was given. */
+  readonly args: string;
+  /** A part of it by which it is found in the query. */
+  readonly written: string;
+  /** The same as a callback that gives an expression. */
+  readonly truth: string;
+}
+
 export type Mistake =
   | 'unknown table'
   | 'unknown column'
@@ -101,6 +118,14 @@ export class Draft {
   hasRoughValues = false;
   /** Common table expressions, once they are defined. */
   readonly ctes: Table[] = [];
+  readonly filters: Filter[] = [];
+  /** Whether values may be params, and the value of each. */
+  usesParams = false;
+  readonly params = new Map<string, string>();
+  /** Whether an output is selected inside `when`, and so may be undefined. */
+  hasOptionalOutputs = false;
+  /** The outputs that the result is sorted by, where they leave ties. */
+  leading: readonly string[] = [];
   private names = 0;
 
   constructor(
@@ -120,6 +145,14 @@ export class Draft {
     return `${prefix}${++this.names}`;
   }
 
+  /** A value, or at times a param in its place. */
+  bound(value: string): string {
+    if (!this.usesParams || this.random.chance(0.4)) return value;
+    const name = this.name('p');
+    this.params.set(name, value);
+    return `param('${name}')`;
+  }
+
   table(name: string): Table {
     return this.tables.find((table) => table.name === name) as Table;
   }
@@ -133,7 +166,7 @@ export class Draft {
   firm<T extends Traits>(make: () => T): T {
     let term = make();
     for (let tries = 0; term.rough && tries < 2; tries++) term = make();
-    if (term.rough) this.unsettled = 'rounding or collation';
+    if (term.rough) this.unsettled ??= 'rounding or collation';
     return term;
   }
 }

@@ -15,7 +15,7 @@ function constant({ draft, e }: Scope, family: Family): Term {
   const value = kind === 'text' ? ordinaryValue(random, kind) : randomValue(random, kind, climate);
   if (kind === 'date') return { code: `${e}.cast(${e}.val(${quoted(value)}), 'date')`, kind };
   if (kind === 'text') return { code: `${e}.val(${quoted(value)})`, kind, labels: [value] };
-  return { code: valueCode(kind, value), kind };
+  return { code: valueCode(kind, value, climate), kind };
 }
 
 function leaf(scope: Scope, family: Family): Term {

@@ -3,11 +3,12 @@
 import { type Climate, quoted } from '../data/values.js';
 import { Random } from '../random.js';
 import { condition } from './conditions.js';
-import { Draft, familyOf, type Mistake, merged, type Rules, type Scope, type Table } from './draft.js';
+import { Draft, type Filter, familyOf, type Mistake, merged, type Rules, type Scope, type Table } from './draft.js';
 import { expression } from './expressions.js';
 import { type Derive, from } from './from.js';
-import { asExpression, otherFamily, termAt } from './references.js';
+import { asExpression, otherFamily, termAt, withOptionalAliases, withoutOptionalAliases } from './references.js';
 import { type Demands, isOrderable, type Query, select, slice, sortBy } from './select.js';
+import { type Effect, write } from './writes.js';
 
 /** Where a query starts: on the database, or on the `e` of the query around it. */
 interface Start {
@@ -24,7 +25,16 @@ function combined(draft: Draft, start: Start, depth: number, demands: Demands): 
   const { random } = draft;
   const scope: Scope = { draft, e: '', sources: [] };
   const operations = random.times(1, random.chance(0.25) ? 2 : 1, () =>
-    random.pick(['union', 'union', 'unionAll', 'unionAll', 'intersect', 'except']),
+    random.pick([
+      'union',
+      'union',
+      'unionAll',
+      'unionAll',
+      'union',
+      'intersect',
+      'except',
+      random.pick(['intersectAll', 'exceptAll']),
+    ]),
   );
   const firm = demands.firm || operations.some((name) => name !== 'unionAll');
   let { code, columns } = simple(draft, start, depth - 1, { outputs: demands.outputs, firm });
@@ -82,7 +92,19 @@ function recursion(draft: Draft, name: string): [call: string, table: Table] {
   ];
 }
 
-function statement(draft: Draft): Query {
+interface Statement {
+  readonly code: string;
+  readonly sorted?: boolean;
+  readonly effects?: readonly Effect[];
+  /** The calls that define its common table expressions. */
+  readonly definitions?: string;
+}
+
+/** The parameter lets every part of a query start from the database that knows the definitions. */
+const within = (definitions: string | undefined, code: string) =>
+  definitions ? `((db) => ${code})(db${definitions})` : code;
+
+function read(draft: Draft): Statement {
   const { random } = draft;
   const depth = random.pick([0, 1, 1, 1, 2, 2]);
   const definitions = random.times(0, random.chance(0.25) ? 2 : 0, () => {
@@ -94,7 +116,7 @@ function statement(draft: Draft): Query {
     }
     const { code, columns } = query(draft, { code: 'db' }, depth - 1, {});
     draft.ctes.push({ name, columns });
-    return `.with(${quoted(name)}, (db) => ${code})`;
+    return `.with(${quoted(name)}, (db) => ${code}${random.chance(0.1) ? `, { materialized: ${random.chance(0.5)} }` : ''})`;
   });
   const main = query(draft, { code: 'db' }, depth, { nests: true });
   // The run time never writes a definition that nothing uses, and so sees no mistake in it.
@@ -102,33 +124,82 @@ function statement(draft: Draft): Query {
     (later, call, i) => (RegExp(`\\('${draft.ctes[i]?.name}[ ']`).test(later + main.code) ? call + later : later),
     '',
   );
-  // The parameter lets every part of the main query start from the database that knows the definitions.
-  return used ? { ...main, code: `((db) => ${main.code})(db${used})` } : main;
+  // PostgreSQL cannot lock a view with an outer join, and no schema tells what a view holds.
+  const lock =
+    random.chance(0.03) && !/some_?view/i.test(main.code)
+      ? random.pick(['.forUpdate()', '.forShare()', ".forUpdate('nowait')"])
+      : '';
+  const comment = random.chance(0.03) ? ".comment('*/ ? $1')" : '';
+  return { ...main, code: main.code + lock + comment, definitions: used };
 }
 
-export interface Generated extends Pick<Draft, 'unsettled' | 'hasRoughValues'> {
-  /** An expression in TypeScript, and in JavaScript, of a variable `db`. It has no ending. */
+function statement(draft: Draft): Statement {
+  const depth = draft.random.pick([0, 1, 1, 2]);
+  const derive = () => query(draft, { code: 'db' }, depth - 1, {});
+  return draft.random.chance(0.25) ? write(draft, depth, depth > 0 ? derive : undefined) : read(draft);
+}
+
+export interface Generated extends Pick<Draft, 'unsettled' | 'hasRoughValues' | 'hasOptionalOutputs' | 'leading'> {
+  /** An expression in TypeScript, and in JavaScript, of `db`, and of `root`, which is `db` outside any `with`. It has no ending. */
   readonly code: string;
+  /** The same with params for some of its values, and the object of those values. */
+  readonly prepared?: { readonly code: string; readonly values: string } | undefined;
+  readonly filters: readonly Filter[];
+  /** Of a write: what it must do to each table, its own first. */
+  readonly effects?: readonly Effect[] | undefined;
   /** The arrays whose order is total: includes by their names, and the result as the empty string. */
   readonly sorted: ReadonlySet<string>;
-  /** From 0 up to 1: picks the ending to try beside `all`. */
+  /** From 0 up to 1: picks the ending to try beside `all`, and the engine for the checks that one makes. */
   readonly ending: number;
   readonly mistake?: Mistake | undefined;
 }
 
+function finished(draft: Draft, { code: main, sorted, effects, definitions }: Statement): Generated {
+  const { unsettled, hasRoughValues, hasOptionalOutputs, leading, params } = draft;
+  if (sorted) draft.sorted.add('');
+  const whole = within(definitions, main);
+  const filled = (code: string) => code.replace(/param\('(\w+)'\)/g, (_, name) => params.get(name) as string);
+  const plain = (code: string) => filled(withoutOptionalAliases(code));
+  const lifted = (code: string) => filled(withOptionalAliases(code));
+  // The grammar drops some of what it has written, with its params and filters.
+  const values = [...params].filter(([name]) => whole.includes(`param('${name}')`)).map((entry) => entry.join(': '));
+  return {
+    code: plain(whole),
+    prepared:
+      values.length > 0 ? { code: withoutOptionalAliases(whole), values: `{ ${values.join(', ')} }` } : undefined,
+    filters: draft.filters
+      .filter(({ written }) => whole.includes(written))
+      .map(({ bases, args, truth, ...rest }) => ({
+        ...rest,
+        bases: bases.map((base) => lifted(within(definitions, base))),
+        args: lifted(within(definitions, `[${args}]`)),
+        truth: lifted(within(definitions, truth)),
+      })),
+    effects: effects?.map((effect) => ({
+      ...effect,
+      matching: effect.matching && plain(effect.matching),
+      given: effect.given && plain(effect.given),
+    })),
+    sorted: draft.sorted,
+    ending: draft.random.next(),
+    unsettled,
+    hasRoughValues,
+    hasOptionalOutputs,
+    leading,
+  };
+}
+
 /** With `mutate`, one mistake is made in it, of a kind drawn evenly from those that the query has room for. */
 export function randomQuery(seeds: number[], tables: readonly Table[], climate: Climate, mutate: boolean): Generated {
-  const write = (mistakeAt?: number) => {
+  const generate = (mistakeAt?: number) => {
     const draft = new Draft(new Random(...seeds), tables, climate, rules, mistakeAt);
-    const { code, sorted } = statement(draft);
-    if (sorted) draft.sorted.add('');
-    const { unsettled, hasRoughValues, chances } = draft;
-    return { code, sorted: draft.sorted, unsettled, hasRoughValues, chances, ending: draft.random.next() };
+    draft.usesParams = draft.random.chance(0.25) && !mutate;
+    return { ...finished(draft, statement(draft)), chances: draft.chances };
   };
-  const original = write();
+  const original = generate();
   if (!mutate) return original;
   const random = new Random(...seeds, 1);
   const mistake = random.pick([...new Set(original.chances)]);
   const places = original.chances.flatMap((each, place) => (each === mistake ? [place] : []));
-  return { ...write(random.pick(places)), mistake, unsettled: 'a mistake' };
+  return { ...generate(random.pick(places)), mistake, unsettled: 'a mistake' };
 }

@@ -45,6 +45,10 @@ export function outerColumns({ outer, sources }: Scope): Term[] {
 
 const renamed = (term: Term, ref: string): Term => ({ ...term, ref, code: quoted(ref) });
 
+/** An alias between guillemets is left out of the query, and is there for a filter that is tried beside other tables. */
+export const withoutOptionalAliases = (code: string) => code.replace(/«.*?»/g, '');
+export const withOptionalAliases = (code: string) => code.replace(/[«»]/g, '');
+
 function spelled(scope: Scope, term: Term): Term {
   const { draft, sources, qualified } = scope;
   const ref = term.ref as string;
@@ -52,7 +56,7 @@ function spelled(scope: Scope, term: Term): Term {
   if (draft.errs('unknown column')) return renamed(term, `${ref}z`);
   if (sources.length > 1 && draft.errs('bare column')) return renamed(term, bare);
   const isOwn = sources.length === 1 && ref === `${sources[0]?.alias}.${bare}` && !bare.includes('.');
-  return isOwn && !qualified && draft.random.chance(0.3) ? renamed(term, bare) : term;
+  return isOwn && !qualified && draft.random.chance(0.3) ? renamed(term, `«${sources[0]?.alias}.»${bare}`) : term;
 }
 
 /** A column of the family, or of any if none is given. */

@@ -6,7 +6,7 @@ import { type Family, merged, type Scope, type Term, type Traits } from './draft
 import { asExpression, column } from './references.js';
 
 const JSON_PATHS = ["'a'", "'b'", "'b', 'a'", '0', '1', "'b', 0"];
-const DATE_UNITS = ['year', 'month', 'day'];
+const DATE_UNITS = ['year', 'quarter', 'month', 'week', 'day'];
 const UNITS = [...DATE_UNITS, 'hour', 'minute', 'second'];
 
 export function scalarCalls(scope: Scope, family: Family, depth: number): Choice<Term>[] {
@@ -27,7 +27,7 @@ export function scalarCalls(scope: Scope, family: Family, depth: number): Choice
     const number = of(family);
     // A float that lies halfway goes to even on MySQL and MariaDB.
     if (name === 'round' && family === 'fraction' && merged([number]).hasFloat)
-      draft.unsettled = 'rounding or collation';
+      draft.unsettled ??= 'rounding or collation';
     return call(number, name, number, ...rest);
   };
   const arithmetic = () => {
@@ -40,21 +40,39 @@ export function scalarCalls(scope: Scope, family: Family, depth: number): Choice
     const document = draft.rules.expression(scope, 'json', depth - 1);
     return call(traits, name, document, random.pick(JSON_PATHS));
   };
+  // Only `b` is given an object, since that is where `jsonText` expects one.
+  const changedJson = () => {
+    const document = draft.rules.expression(scope, 'json', depth - 1);
+    const value = () =>
+      random.chance(0.6)
+        ? random.pick(["'x'", '7', 'null', 'true'])
+        : asExpression(scope, column(scope, 'boolean') ?? { kind: 'int', code: '1' });
+    const [name, ...args] = random.choose<string[]>(
+      [2, () => ['jsonSet', `[${random.pick(JSON_PATHS)}]`, value()]],
+      [1, () => ['jsonMerge', `{ a: ${value()}, b: { a: 'y' } }`]],
+      [1, () => ['jsonRemove', `[${random.pick(JSON_PATHS)}]`]],
+    );
+    return call({ kind: 'json' }, name as string, document, ...args);
+  };
   const jsonText = () => {
     const term = inJson(TEXT, 'jsonText');
     // Engines space the text of an object or an array differently.
-    if (/(, 'b'|'b', 'a')\)$/.test(term.code)) draft.unsettled = 'text forms';
+    if (/(, 'b'|'b', 'a')\)$/.test(term.code)) draft.unsettled ??= 'text forms';
     return term;
   };
   const asText = () => {
     const from = random.pick(['int', 'int', 'text', 'date', 'boolean', 'fraction', 'datetime', 'time']);
-    if (['fraction', 'datetime', 'time'].includes(from)) draft.unsettled = 'text forms';
+    if (['fraction', 'datetime', 'time'].includes(from)) draft.unsettled ??= 'text forms';
     return call(TEXT, 'cast', of(from), "'text'");
   };
   const dateAdd = () => {
     const moment = of(family);
     const amount = random.chance(0.6) ? random.pick([1, -1, 13, 0]) : call(INT, 'mod', of('int'), 20);
     return call(moment, 'dateAdd', moment, amount, unit(family));
+  };
+  const dateTrunc = () => {
+    const moment = of(family);
+    return call(moment, 'dateTrunc', unit(family), moment);
   };
   const extract = () => {
     const moment = random.pick(['date', 'datetime']);
@@ -70,6 +88,7 @@ export function scalarCalls(scope: Scope, family: Family, depth: number): Choice
       [1, () => unary(random.pick(['abs', 'floor', 'ceil', 'round']))],
       [1, () => call(INT, 'length', of('text'))],
       [1, extract],
+      [hasJson() && 1, () => call(INT, 'arrayLength', draft.rules.expression(scope, 'json', depth - 1))],
       [1, () => call(INT, 'daysBetween', of('date', 'datetime'), of('date', 'datetime'))],
       [1, () => cast('int', of('fraction', 'boolean', 'int'))],
       [0.3, () => cast('int', cast('text', of('int')))],
@@ -114,13 +133,18 @@ export function scalarCalls(scope: Scope, family: Family, depth: number): Choice
     ],
     date: () => [
       [2, dateAdd],
+      [1, dateTrunc],
       [1, () => cast('date', of('datetime', 'date'))],
     ],
     datetime: () => [
       [2, dateAdd],
+      [1, dateTrunc],
       [1, () => cast('datetime', of('datetime', 'date'))],
     ],
-    json: () => [[hasJson() && 3, () => inJson({ kind: 'json' }, 'json')]],
+    json: () => [
+      [hasJson() && 3, () => inJson({ kind: 'json' }, 'json')],
+      [hasJson() && 3, changedJson],
+    ],
     boolean: () => [],
     time: () => [],
     binary: () => [],

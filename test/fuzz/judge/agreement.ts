@@ -2,7 +2,10 @@
 
 import type { Generated } from '../grammar/queries.js';
 
-type Leeway = Pick<Generated, 'sorted' | 'hasRoughValues'>;
+interface Leeway extends Pick<Generated, 'sorted' | 'hasRoughValues'> {
+  /** Whether one side went through a column, which may keep two places or 32 bits. */
+  readonly isStored?: boolean;
+}
 
 const isNumeric = (value: unknown) =>
   typeof value === 'number' ||
@@ -10,11 +13,12 @@ const isNumeric = (value: unknown) =>
   (typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value));
 
 /** A decimal is a string with the engine's own count of zeros, or on SQLite a number. */
-function sameNumber(a: unknown, b: unknown, { hasRoughValues }: Leeway): boolean {
+function sameNumber(a: unknown, b: unknown, { hasRoughValues, isStored }: Leeway): boolean {
   const digits = (value: unknown) => String(value).replace(/\.0*$|(\.\d*?)0+$/, '$1');
   if (digits(a) === digits(b)) return true;
   const [x, y] = [Number(a), Number(b)];
   if (!hasRoughValues) return x === y && (typeof a === 'number' || typeof b === 'number');
+  if (isStored) return Math.abs(x - y) <= 0.0051 + 1e-7 * Math.abs(x);
   // MySQL divides decimals to four places more than the dividend has.
   return Math.abs(x - y) <= 1e-4 + 1e-9 * Math.abs(x);
 }

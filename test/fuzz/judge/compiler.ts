@@ -1,63 +1,55 @@
-/** Asks the compiler which queries it takes, and for the types of their rows. */
+/** Asks the compiler which statements it takes, and for the types of their rows. */
 
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { API, type Checker, type Diagnostic, type Type, TypeFlags } from 'typescript-7/sync';
-import type { Shape } from './shapes.js';
+import { API, type Diagnostic } from 'typescript-7/sync';
+import { parseShape, type Shape } from './shapes.js';
 
-export type Verdict = { readonly error: string } | { readonly rows: Shape };
+/** `takesNext` tells whether the call after the ending compiles too. */
+export type Verdict = { readonly error: string } | { readonly rows: Shape; readonly takesNext: boolean };
 
-/** The text of a generated `schema.ts`, and queries on it. */
+export interface Question {
+  /** A builder, and the ending whose result is wanted. */
+  readonly code: string;
+  readonly ending: string;
+  /** Another ending of the same builder. */
+  readonly next?: string | undefined;
+}
+
+/** The text of a generated `schema.ts`, and statements on it. */
 export interface Unit {
   readonly schema: string;
-  readonly queries: readonly string[];
+  readonly questions: readonly Question[];
 }
 
 const TESTS = fileURLToPath(new URL('../..', import.meta.url));
-const HEAD = `import type { Database } from 'sqlgen'; import type { Schema } from './SCHEMA.js'; declare const db: Database<Schema>;\n`;
 
-const PRIMITIVES = [
-  [TypeFlags.Null, 'null'],
-  [TypeFlags.String, 'string'],
-  [TypeFlags.Number, 'number'],
-  [TypeFlags.BigInt, 'bigint'],
-  [TypeFlags.Boolean, 'boolean'],
-  [TypeFlags.Any, 'any'],
-  [TypeFlags.Unknown, 'unknown'],
-  [TypeFlags.Never, 'never'],
-  [TypeFlags.Undefined, 'undefined'],
-] as const;
+/**
+ * The API reads types with a checker of its own, which would check each query a second time. So the type is taken from
+ * an error that prints it, after `Spelled` has replaced each name in it by what it stands for.
+ */
+const HEAD = `import { codec, type Database, type JsonValue, param } from 'sqlgen';
+import type { Schema } from './SCHEMA.js';
+declare const db: Database<Schema>, root: typeof db;
+interface Json { json: true }
+type Spelled<T> = unknown extends T ? T : JsonValue extends T ? Json | Exclude<T, JsonValue> : Each<T>;
+type Each<T> = T extends Date | Uint8Array ? T : T extends object ? { [K in keyof T]: Spelled<T[K]> } : T;
+declare function spelled<T>(result: Promise<T>): Spelled<T>;
+`;
 
-function shapeReader(checker: Checker): (type: Type) => Shape {
-  const known = new Map<number, Shape>();
-  function read(type: Type): Shape {
-    const primitive = PRIMITIVES.find(([flag]) => type.flags & flag);
-    if (primitive) return { is: primitive[1] };
-    if (type.isLiteralType()) return { is: 'literal', value: type.value };
-    if (type.isUnionType()) return { is: 'union', members: type.getTypes().map(shapeOf) };
-    const name = type.getSymbol()?.name;
-    if (name === 'Date' || name === 'Uint8Array') return { is: name };
-    if (type.isTypeReference() && checker.isArrayType(type))
-      return { is: 'array', element: shapeOf(checker.getTypeArguments(type)[0] as Type) };
-    const [index] = type.getIndexInfos();
-    if (index) return { is: 'record', element: shapeOf(index.valueType) };
-    const fields = type.getProperties().map((each) => [each.name, shapeOf(checker.getTypeOfSymbol(each))] as const);
-    return { is: 'object', fields: new Map(fields) };
-  }
-  // A shape is registered before it is filled in, since JsonValue refers to itself.
-  function shapeOf(type: Type): Shape {
-    const found = known.get(type.id);
-    if (found) return found;
-    const shape = {} as Shape;
-    known.set(type.id, shape);
-    return Object.assign(shape, read(type));
-  }
-  return shapeOf;
-}
+const PRINTED = /^Type '(.*)' does not satisfy the expected type 'never'\.$/s;
 
 const lastMessage = ({ text, messageChain }: Diagnostic): string =>
   messageChain?.length ? lastMessage(messageChain.at(-1) as Diagnostic) : text;
+
+/** `found` has the errors of the builder, the ending, the line that prints the type, and the next ending. */
+function verdictOf([built, ended, printed, next]: readonly (Diagnostic | undefined)[]): Verdict {
+  const error = built ?? ended;
+  if (error)
+    return { error: `TS${error.code}: ${lastMessage(error).replace(/^Property '+~refused'.* required in type /, '')}` };
+  return { rows: parseShape(PRINTED.exec(printed?.text ?? '')?.[1] ?? 'never'), takesNext: !next };
+}
 
 /** One process of TypeScript 7, which keeps sqlgen's sources and the standard library parsed. */
 export class Compiler {
@@ -66,6 +58,9 @@ export class Compiler {
     ...this.api.parseConfigFile(join(TESTS, '../tsconfig.json')).options,
     types: [],
     singleThreaded: true,
+    noErrorTruncation: true,
+    noUnusedLocals: false,
+    noUnusedParameters: false,
   };
   private earlier: { dispose(): void } | undefined;
 
@@ -74,15 +69,18 @@ export class Compiler {
     mkdirSync(join(TESTS, '.tmp'), { recursive: true });
     const folder = mkdtempSync(join(TESTS, '.tmp/fuzz-'));
     try {
-      const files = units.map(({ schema, queries }, unit) => {
-        const lines = [
-          HEAD.replace('SCHEMA', `schema${unit}`),
-          ...queries.map((code, i) => `const q${i} = await ${code}.all();\n`),
-        ];
+      const files = units.map(({ schema, questions }, unit) => {
+        const head = HEAD.replace('SCHEMA', `schema${unit}`);
+        const blocks = questions.map(({ code, ending, next }, i) => [
+          `const q${i} = ${code};\n`,
+          `const r${i} = q${i}${ending};\n`,
+          `spelled(r${i}) satisfies never;\n`,
+          next ? `q${i}${next};\n` : '',
+        ]);
         const path = join(folder, `queries${unit}.ts`);
         writeFileSync(join(folder, `schema${unit}.ts`), schema);
-        writeFileSync(path, lines.join(''));
-        return { path, lines };
+        writeFileSync(path, head + blocks.flat().join(''));
+        return { path, head, blocks };
       });
       const program = this.api.createProgram(
         files.map(({ path }) => path),
@@ -91,25 +89,17 @@ export class Compiler {
       // Until now the earlier program has kept the parsed files alive.
       this.earlier?.dispose();
       this.earlier = program;
-      const { checker } = program.getProject();
-      const shapeOf = shapeReader(checker);
-      return files.map(({ path, lines }) => {
+      return files.map(({ path, head, blocks }) => {
         const errors = [...program.getSyntacticDiagnostics(path), ...program.getSemanticDiagnostics(path)];
         let end = 0;
-        const [head, ...verdicts] = lines.map((line, i): Verdict | undefined => {
+        const errorIn = (line: string) => {
           const start = end;
           end += line.length;
-          const error = errors.find(({ pos }) => pos >= start && pos < end);
-          if (error)
-            return {
-              error: `TS${error.code}: ${lastMessage(error).replace(/^Property '+~refused'.* required in type /, '')}`,
-            };
-          return i === 0
-            ? undefined
-            : { rows: shapeOf(checker.getTypeAtPosition(path, start + 'const '.length) as Type) };
-        });
-        if (head) throw new Error(`The generated schema does not load: ${JSON.stringify(head)}`);
-        return verdicts as Verdict[];
+          return errors.find(({ pos }) => pos >= start && pos < end);
+        };
+        const fault = errorIn(head);
+        if (fault) throw new Error(`The generated schema does not load: ${fault.text}`);
+        return blocks.map((lines) => verdictOf(lines.map(errorIn)));
       });
     } finally {
       rmSync(folder, { recursive: true, force: true });
