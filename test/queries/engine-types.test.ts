@@ -134,7 +134,7 @@ describe.each(on('postgres'))('$name', (engine) => {
       at: e.coalesce('at', 'instant'),
     }));
     expect(await met.one()).toEqual({ n: [1], d: [1], at: [new Date('2024-06-01T10:00Z')] });
-    await expect(t.orderBy('b').cursorPage({ size: 1 })).rejects.toThrow('A cursor cannot hold t.b');
+    expect(await t.select('b').orderBy('b').cursorPage({ size: 1 })).toEqual({ rows: [{ b: [2] }], next: null });
   });
 
   test('a composite with NULL fields is not NULL, and a point meets a string', async () => {
@@ -229,7 +229,6 @@ describe.each(on('sqlite'))('$name', (engine) => {
     expect(await column(ids.where({ v: '02' }))).toEqual([1, 4]);
     expect(await column(ids.where((e) => e.cmp(e.val('5.50'), '<', e.ref('v'))))).toEqual([3]);
     expect(await column(ids.where((e) => e.tupleIn(['id', 'v'], [[3, '10']])))).toEqual([3]);
-    await expect(db.from('t').orderBy('v').cursorPage({ size: 1 })).rejects.toThrow('A cursor cannot hold t.v');
     expect(await column(ids.where('v', '!=', '2'))).toEqual([3, 4, 5]);
     expect(await ids.where('v', '=', param('v')).prepare().all({ v: '1.5' })).toEqual([{ id: 5 }]);
     expect(await db.from('totals').where('n', '<', '10').all()).toEqual([{ n: '6' }]);
@@ -248,7 +247,7 @@ describe.each(on('sqlite'))('$name', (engine) => {
   test('a number in a DATETIME names the override that reads it', async () => {
     const tables = 'create table t (at datetime); insert into t values (1700000000000)';
     await expect((await open(engine, tables)).from('t').all()).rejects.toThrow(
-      "t.at holds a number. Override the column as 'number'",
+      "t.at holds a number. Override it with stored: 'seconds' or 'milliseconds'",
     );
     const db = await open(engine, tables, { overrides: { columns: { 't.at': 'number' } } });
     expect(await db.from('t').where({ at: 1700000000000 }).all()).toEqual([{ at: 1700000000000 }]);

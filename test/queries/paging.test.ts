@@ -19,7 +19,7 @@ async function walk<Row>(query: { cursorPage(options: CursorOptions): Promise<Cu
 const parsed = (cursor: string | null): unknown[] => JSON.parse(Buffer.from(cursor ?? '', 'base64url').toString());
 const forged = (parts: unknown) => Buffer.from(JSON.stringify(parts)).toString('base64url');
 
-describe.each(await offices())('$name', ({ db, dialect, has }) => {
+describe.each(await offices())('$name', ({ db }) => {
   const people = db.from('people').select('id');
 
   test('a page comes with the total', async () => {
@@ -154,8 +154,6 @@ describe.each(await offices())('$name', ({ db, dialect, has }) => {
 
   test('a key too long for a cursor fails on the page that would give it', async () => {
     const long = people.orderBy((e) => e.concat('name', e.val('x'.repeat(70_000))));
-    // MySQL 8 sorts whole keys, and these are more than its buffer holds.
-    const sortsWhole = dialect === 'mysql' && has('window');
-    await expect(long.cursorPage({ size: 1 })).rejects.toThrow(sortsWhole ? 'sort memory' : 'Sort by something else');
+    await expect(long.cursorPage({ size: 1 })).rejects.toThrow('Sort by something else');
   });
 });

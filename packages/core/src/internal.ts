@@ -10,3 +10,4 @@ export * from './index.js';
 export { QueryCache } from './reads/query-cache.js';
 export { withCollation } from './schema/collation.js';
 export * from './schema/definition.js';
+export { isNonTransactional } from './schema/storage-engine.js';

@@ -27,14 +27,17 @@ function holdsAll(old: ValueType, now: ValueType): boolean {
   return sizes(old).every((size, at) => size <= (room[at] ?? 0));
 }
 
-function diffLabels(old: readonly string[], now: readonly string[], isSet: boolean): Finding[] {
+function diffLabels(old: readonly string[], now: readonly string[], isSet: boolean, isOpen: boolean): Finding[] {
   const only = (these: readonly string[], those: ReadonlySet<string>) =>
     these.filter((label) => !those.has(label)).map((label) => JSON.stringify(label));
   const [gained, lost] = [only(now, new Set(old)), only(old, new Set(now))];
   const findings: Finding[] = [];
   if (lost.length > 0) findings.push([true, `lost the label ${lost.join(', ')}`]);
   if (gained.length > 0)
-    findings.push([true, `gained the label ${gained.join(', ')}, which the saved type cannot read`]);
+    findings.push([
+      !isOpen,
+      `gained the label ${gained.join(', ')}${isOpen ? '' : ', which the saved type cannot read'}`,
+    ]);
   // A set is compared as text, in the order of its labels.
   if (findings.length === 0 && !same(old, now)) findings.push([isSet, 'has its labels in another order']);
   return findings;
@@ -43,7 +46,7 @@ function diffLabels(old: readonly string[], now: readonly string[], isSet: boole
 function diffType(old: SnapshotColumn, now: SnapshotColumn): Finding[] {
   const [oldLabels, newLabels] = [old, now].map((column) => (column.element ?? column).labels);
   if (oldLabels && newLabels && old.kind === now.kind && !same(oldLabels, newLabels)) {
-    return diffLabels(oldLabels, newLabels, now.kind === 'set');
+    return diffLabels(oldLabels, newLabels, now.kind === 'set', !!(old.element ?? old).open);
   }
   const [oldType, newType] = [valueType(old), valueType(now)];
   const retyped = oldType === newType ? '' : `${oldType} to ${newType}`;
@@ -78,6 +81,10 @@ export function diffColumn(old: SnapshotColumn, now: SnapshotColumn, inView: boo
   const isRecollated = old.collation !== now.collation && (keptType || !!(old.collation && now.collation));
   add(isRecollated, true, `now has ${now.collation ? `the collation ${now.collation}` : 'the default collation'}`);
   add(old.srid !== now.srid, true, now.srid === undefined ? 'no longer has an SRID' : `now has the SRID ${now.srid}`);
+  add(old.stored !== now.stored, true, 'is now stored in another form');
+  add(old.lacksOperators !== now.lacksOperators, true, `${now.lacksOperators ? 'lost' : 'gained'} its operators`);
+  const keptNulls = old.nullable === now.nullable && old.zeroDate === now.zeroDate;
+  add(keptNulls && old.mayBeZero !== now.mayBeZero, true, `${now.mayBeZero ? 'now' : 'no longer'} holds zero dates`);
   add(!old.nullable && now.nullable, true, 'is now nullable');
   add(old.nullable && !now.nullable, writable, `is no longer nullable${writable ? ', so null cannot be written' : ''}`);
   add(old.nullable && now.nullable && old.zeroDate !== now.zeroDate, true, 'changed between NULL and a zero date');

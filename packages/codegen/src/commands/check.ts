@@ -52,7 +52,11 @@ export async function check(options: Options = {}): Promise<CheckResult> {
 
   validateSchemaOptions(saved.options ?? {}, shownPath(snapshotPath(out)));
   const settings = { ...given, schema: { ...saved.options, ...given.schema } };
-  const { snapshot: latest, warnings } = buildSnapshot(await readSource(settings, saved.dialect), settings.schema);
+  const { snapshot: latest, warnings } = buildSnapshot(
+    await readSource(settings, saved.dialect),
+    settings.schema,
+    revisionOf(saved),
+  );
   const snapshot = asRevision(latest, revisionOf(saved));
   // A formatter may have sorted the keys of schema.json. Then only schema.ts knows the order of the columns.
   const [old, now] = [printSnapshot(saved), printSnapshot(snapshot)];

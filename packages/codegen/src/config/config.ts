@@ -22,6 +22,12 @@ export interface Override {
   readonly labels?: readonly string[];
   /** Whether a read can give `null`. Where it is `false`, reading a NULL fails. */
   readonly nullable?: boolean;
+  /** Lets an enum or set hold labels that were added after the pull. Its type then admits any string. */
+  readonly open?: boolean;
+  /** Whether a date or datetime holds zero dates, which are then NULL to every query. */
+  readonly zeroDate?: boolean;
+  /** SQLite: reads a `Date` from this form, and writes it so. `seconds` and `milliseconds` count from 1970. */
+  readonly stored?: 'text' | 'iso' | 'seconds' | 'milliseconds';
 }
 
 export type Conditions = NonNullable<RelationDefinition['where']>;

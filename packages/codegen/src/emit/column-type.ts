@@ -15,10 +15,10 @@ const usualTypes: { readonly [K in Kind]?: string } = {
 const grouped = (type: string) => (/^[\w$.]+(\[\])*$/.test(type) ? type : `(${type})`);
 
 /** The TypeScript type of what a codec gives. */
-export function decodedType({ kind, mode, labels = [], element }: ValueType): string {
+export function decodedType({ kind, mode, labels = [], open, element }: ValueType): string {
   if (element) return `${grouped(decodedType(element))}[]`;
   if (kind !== 'enum' && kind !== 'set') return mode ?? usualTypes[kind] ?? 'string';
-  const union = [...new Set(labels)].map(quoted).join(' | ') || 'never';
+  const union = [...[...new Set(labels)].map(quoted), ...(open ? ['(string & {})'] : [])].join(' | ') || 'never';
   return kind === 'set' ? `${grouped(union)}[]` : union;
 }
 

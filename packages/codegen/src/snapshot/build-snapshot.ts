@@ -1,10 +1,11 @@
-import { type DialectName, FORMAT, featuresOf, SqlgenError, type ValueType } from '@sqlgen/core';
+import { type DialectName, FORMAT, featuresOf, isNonTransactional, SqlgenError, type ValueType } from '@sqlgen/core';
 import { engines } from '../catalog/read-catalog.js';
 import type { SchemaOptions } from '../config/config.js';
 import type { Catalog } from '../engines/catalog.js';
 import { checkConditions } from './check-conditions.js';
 import { configureRelations } from './configured-relations.js';
-import { type DraftColumn, type DraftTable, listed } from './draft.js';
+import { type DraftColumn, type DraftTable, listed, type Warn } from './draft.js';
+import { numberFlagKeys, warnOfFlags } from './flag-keys.js';
 import { draftTables } from './names.js';
 import { applyOverrides, spreadBrands } from './overrides.js';
 import { deriveRelations } from './relations.js';
@@ -25,8 +26,19 @@ const inKeyOrder = <T extends { name: string }>(items: readonly T[]): T[] =>
 
 /** An element's fields are written in the same order as a column's. */
 function finishElement(element: ValueType): ValueType {
-  const { kind, mode, native, nativeSchema, labels, length, bits, precision, scale } = element;
-  return compact({ kind, mode, native, nativeSchema, labels, length, bits, precision, scale });
+  const { kind, mode, native, nativeSchema, domain, labels, open, length, bits, precision, scale } = element;
+  const sizes = { length, bits, precision, scale };
+  return compact({
+    kind,
+    mode,
+    native,
+    nativeSchema,
+    domain,
+    labels,
+    open,
+    ...sizes,
+    lacksOperators: element.lacksOperators,
+  });
 }
 
 function finishColumn(column: DraftColumn, usualCollation: string | undefined): SnapshotColumn {
@@ -83,10 +95,21 @@ function doubtsOf(tables: readonly DraftTable[]): string[] {
   return [...doubts].map(([doubt, columns]) => `${doubt}: ${listed(columns)}.`);
 }
 
+function warnOfEngines(tables: readonly DraftTable[], warn: Warn): void {
+  const names = tables.flatMap(({ name, source }) => (isNonTransactional(source) ? `${name} (${source.engine})` : []));
+  if (names.length === 0) return;
+  warn(
+    `These tables have no transactions, so a write that fails or is rolled back leaves its rows: ${listed(names)}. Convert them with ALTER TABLE ... ENGINE = InnoDB.`,
+  );
+}
+
 const defaults: SchemaOptions = { case: 'preserve', prefix: '', bigint: 'number', datetime: 'date' };
 
-/** A pure function: the same tables give the same snapshot, in whatever order the catalog lists them. */
-export function buildSnapshot(catalog: Catalog, options: SchemaOptions): Built {
+/**
+ * A pure function: the same tables give the same snapshot, in whatever order the catalog lists them. With an earlier
+ * `revision`, types are inferred as they were then.
+ */
+export function buildSnapshot(catalog: Catalog, options: SchemaOptions, revision = REVISION): Built {
   const { dialect, version, tables: found } = catalog;
   const warnings = [...(catalog.warnings ?? [])];
   const warn = (message: string) => void warnings.push(message);
@@ -102,7 +125,10 @@ export function buildSnapshot(catalog: Catalog, options: SchemaOptions): Built {
   for (const schema of options.schemas ?? []) {
     if (!found.some(({ listedIn }) => listedIn === schema)) warn(`The schema ${schema} is empty, or does not exist.`);
   }
-  applyOverrides(tables, options, engine, warn);
+  const numbered = revision > 1 ? numberFlagKeys(tables) : [];
+  applyOverrides(tables, options, dialect, revision, warn);
+  warnOfFlags(tables, numbered, warn);
+  warnOfEngines(tables, warn);
   deriveRelations(tables, engine.foldsCase, warn);
   for (const { relations } of options.enforcedForeignKeys ? tables : []) {
     for (const [name, relation] of relations)

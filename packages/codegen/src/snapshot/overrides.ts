@@ -1,8 +1,10 @@
 /** Applies the value modes and the overrides. */
 
-import { type Kind, SqlgenError, type ValueType } from '@sqlgen/core';
+import { type DialectName, type Kind, SqlgenError, type ValueType } from '@sqlgen/core';
+import { engines } from '../catalog/read-catalog.js';
 import { type Form, forms, type Override, type SchemaOptions } from '../config/config.js';
 import type { Engine } from '../engines/catalog.js';
+import { isGuessed } from '../engines/sqlite/value-type.js';
 import { type DraftColumn, type DraftTable, spellingsOf, sqlNameOf, type Warn } from './draft.js';
 import { matcher } from './names.js';
 
@@ -52,20 +54,54 @@ function inMode(type: ValueType, { bigint, datetime }: SchemaOptions): Partial<V
 
 const isForm = (text: string | undefined): text is Form => forms.includes(text as Form);
 
-function apply(column: DraftColumn, label: string, given: Override | string, engine: Engine): void {
+type Refuse = (problem: string) => never;
+
+function storeAs(column: DraftColumn, stored: NonNullable<Override['stored']>, refuse: Refuse): void {
+  const isNumber = stored.endsWith('seconds');
+  if (isNumber && /char|clob|text/.test(column.native ?? ''))
+    refuse(`stores ${stored}, which this type turns into text`);
+  const sizes = { labels: undefined, length: undefined, bits: undefined, precision: undefined, scale: undefined };
+  Object.assign(column, { kind: 'datetime', mode: undefined, stored, ...sizes, doubt: undefined });
+  if (isNumber) Object.assign(column, { zeroDate: undefined, mayBeZero: undefined });
+}
+
+function markZeroDates(column: DraftColumn, holds: boolean, refuse: Refuse): void {
+  // A glob such as `orders.*` marks the dates among its columns.
+  if (column.kind !== 'date' && column.kind !== 'datetime') return;
+  if (holds && column.stored?.endsWith('seconds')) refuse('stores numbers, which have no zero date');
+  const takesNull = !!column.nullable && !column.zeroDate;
+  Object.assign(column, { nullable: takesNull || holds, zeroDate: holds && !takesNull, mayBeZero: holds && takesNull });
+}
+
+function apply(
+  column: DraftColumn,
+  label: string,
+  given: Override | string,
+  dialect: DialectName,
+  revision: number,
+): void {
+  const engine = engines[dialect];
   const override = typeof given === 'string' ? { type: given } : given;
-  const refuse = (problem: string): never => {
+  const refuse: Refuse = (problem) => {
     throw new SqlgenError(`The override of ${label} (${column.sqlType || 'no declared type'}) ${problem}.`);
   };
   const namesForm = isForm(override.type) && override.from === undefined;
   const form = namesForm ? (override.type as Form) : override.as;
-  if (form) {
+  if (form === 'string' && dialect === 'sqlite' && revision > 1 && isGuessed(column)) {
+    // It may hold both numbers and text, as a column with no type does.
+    Object.assign(column, { kind: 'other', mode: undefined, bits: undefined });
+  } else if (form) {
     const choices = () => forms.filter((each) => readAs(column, each, engine)).join(', ');
     Object.assign(
       column,
       readAs(column, form, engine) ?? refuse(`cannot read it as ${form}. Choose from: ${choices()}`),
     );
   }
+  if (override.stored) {
+    if (dialect !== 'sqlite') refuse('names a stored form, which only SQLite needs');
+    if (form && form !== 'Date') refuse(`names a stored form, which gives a Date and no ${form}`);
+    storeAs(column, override.stored, refuse);
+  } else if (form && form !== 'Date') column.stored = undefined;
   if (override.labels) {
     if (!['text', 'enum', 'set'].includes(column.kind)) refuse('gives labels, which only a text, enum or set can have');
     Object.assign(column, {
@@ -74,12 +110,24 @@ function apply(column: DraftColumn, label: string, given: Override | string, eng
       length: undefined,
     });
   }
+  if (override.open !== undefined) {
+    const { element } = column;
+    if (override.open && !(element ?? column).labels) refuse('makes it open, which only an enum or set can be');
+    Object.assign(column, element ? { element: { ...element, open: override.open } } : { open: override.open });
+  }
   if (override.type !== undefined && !namesForm) {
     Object.assign(column, { type: override.type, from: override.from, brand: undefined });
   }
   if (override.brand !== undefined) Object.assign(column, { brand: override.brand, type: undefined, from: undefined });
   if (override.nullable !== undefined) {
-    Object.assign(column, { nullable: override.nullable, zeroDate: override.nullable && column.zeroDate });
+    // A date that is NOT NULL reads as null only where it is zero.
+    const isZero = column.mayBeZero || (!column.nullable && dialect.startsWith('m') && column.kind.startsWith('date'));
+    const { nullable } = override;
+    Object.assign(column, { nullable, zeroDate: nullable && column.zeroDate, mayBeZero: nullable && isZero });
+  }
+  if (override.zeroDate !== undefined) {
+    if (dialect === 'postgres') refuse('names zero dates, which PostgreSQL does not have');
+    markZeroDates(column, override.zeroDate, refuse);
   }
   if (form || override.labels || override.type !== undefined) column.doubt = undefined;
 }
@@ -88,7 +136,8 @@ function apply(column: DraftColumn, label: string, given: Override | string, eng
 export function applyOverrides(
   tables: readonly DraftTable[],
   options: SchemaOptions,
-  engine: Engine,
+  dialect: DialectName,
+  revision: number,
   warn: Warn,
 ): void {
   for (const { columns } of tables) for (const column of columns) Object.assign(column, inMode(column, options));
@@ -104,7 +153,7 @@ export function applyOverrides(
   );
   const applyTo = (found: typeof targets, key: string, override: Override | string) => {
     if (found.length === 0) warn(`The override ${JSON.stringify(key)} matches no column.`);
-    for (const { column, label } of found) apply(column, label, override, engine);
+    for (const { column, label } of found) apply(column, label, override, dialect, revision);
   };
 
   const squeezed = (type: string | undefined) => type?.toLowerCase().replace(/\s/g, '');

@@ -125,6 +125,8 @@ export class Frame {
     const asKey = dialect.comparable({ sql, type: column.type });
     const inHaving = grouping.clause === 'HAVING' && !(ref instanceof NumberedRef);
     const keys = grouping.columns;
+    // The key is the converted column, which MySQL would not know again.
+    if (keys?.has(sql) && column.conversion) return dialect.groupedValue(sql);
     if (keys?.has(sql))
       return inHaving ? keyInHaving(dialect, asKey, source.table, keys.size + this.dependents.length) : asKey;
     const { table } = source;

@@ -41,7 +41,7 @@ export function decoderOf(cells: readonly Cell[], map?: (row: never) => unknown)
 }
 
 /** Whether a driver that rounds large integers would lose a value of this type. */
-export const needsExactIntegers = ({ kind, mode }: ValueType): boolean =>
+export const needsExactIntegers = ({ kind, mode, native }: ValueType): boolean =>
   kind === 'bigint'
     ? !!mode
-    : kind === 'other' || kind === 'json' || kind === 'binary' || (kind === 'decimal' && !mode);
+    : kind === 'other' || kind === 'json' || kind === 'binary' || native === 'blob' || (kind === 'decimal' && !mode);

@@ -13,6 +13,7 @@ export class Plan {
   private readonly assembly: Assembly;
   private readonly shownText: string | undefined;
   private readonly readOnly: boolean;
+  private readonly target: Statement['target'];
   /** The hooks under which it holds for later runs; none if it holds for this run only. */
   readonly version: unknown;
   private readonly variants: Writer['variants'];
@@ -30,6 +31,8 @@ export class Plan {
     this.assembly = new Assembly(out.context.dialect, out.chunks, out.inputs.toSql?.named);
     this.shownText = this.assembly.shownText;
     this.readOnly = action === 'select' && !out.locks;
+    this.target =
+      table && action !== 'select' && action !== 'raw' ? out.context.catalog.table(table).target : undefined;
     this.version = out.reusable ? out.context.hooks.version : undefined;
     this.variants = out.variants;
     this.isBuilt = out.isBuilt;
@@ -65,8 +68,19 @@ export class Plan {
   }
 
   statement(args: readonly unknown[], params: Params | undefined): Statement {
-    const { action, table, readOnly, isBuilt, exactIntegers, once, shownText } = this;
+    const { action, table, target, readOnly, isBuilt, exactIntegers, once, shownText } = this;
     const values = this.values(args, params);
-    return { text: this.assembly.text, values, action, table, readOnly, isBuilt, exactIntegers, once, shownText };
+    return {
+      text: this.assembly.text,
+      values,
+      action,
+      table,
+      target,
+      readOnly,
+      isBuilt,
+      exactIntegers,
+      once,
+      shownText,
+    };
   }
 }

@@ -67,7 +67,7 @@ function selectList(frame: Frame, state: SelectState, outputs: readonly OutputCo
     if (state.distinct) sql = dialect.comparable({ sql, type: expression.type });
     if (wrap) sql = wrap({ sql, type: expression.type }, i);
     const isNamed = sql === expression && expression instanceof ColumnRef && expression.column.sql === names[i];
-    return isNamed && !frame.fold && state.groups.length === 0 && !state.distinct
+    return isNamed && !expression.column.conversion && !frame.fold && state.groups.length === 0 && !state.distinct
       ? sql
       : [sql, ' as ', names[i] as string];
   });
@@ -92,7 +92,12 @@ function plainList(frame: Frame, outputs: readonly OutputColumn[], { wrap }: Lis
   let text = '';
   for (const [i, { expression }] of outputs.entries()) {
     const isPlain = expression instanceof ColumnRef && expression.place.source === source && !expression.place.owner;
-    if (!isPlain || expression.column.sql !== names[i] || (wrap && wrap(expression, i) !== expression))
+    if (
+      !isPlain ||
+      expression.column.conversion ||
+      expression.column.sql !== names[i] ||
+      (wrap && wrap(expression, i) !== expression)
+    )
       return undefined;
     text += `${i > 0 ? ', ' : ''}${alias}.${names[i]}`;
   }

@@ -2,7 +2,7 @@ import type { Placeholders } from '../pieces/assembly.js';
 import type { BoundValue } from '../pieces/bound.js';
 import type { SqlPart } from '../pieces/piece.js';
 import type { RowCount } from '../pieces/row-count.js';
-import type { DialectName, ValueType } from '../schema/definition.js';
+import type { ColumnDefinition, DialectName, ValueType } from '../schema/definition.js';
 import type { EngineValues } from '../values/codecs.js';
 import type { Decode } from '../values/decode.js';
 
@@ -108,7 +108,9 @@ export interface Writing {
   /** Given where the engine has ON DUPLICATE KEY, which unlike ON CONFLICT takes neither a key nor a condition. */
   readonly duplicates?: Duplicates;
   /** An expression as a value for a column of another type, where the engine does not convert it by itself. */
-  assigned(value: Typed, to: ValueType): SqlPart;
+  assigned(value: Typed, to: ColumnDefinition): SqlPart;
+  /** A geometry that has no SRID, with that of the one that it replaces. Nothing for another type. */
+  keepingSrid?(value: SqlPart, old: string, type: ValueType): SqlPart | undefined;
   /** The incoming value of a column, in an upsert. */
   incoming(column: string): string;
   /** Given where the engine has ON UPDATE: whether storing `value` would leave `column` as it is. It may err towards no. */
@@ -129,6 +131,22 @@ export interface Writing {
   readonly assignsInOrder: boolean;
 }
 
+/** How a column that is stored in another form gives its value. */
+export interface Conversion {
+  readonly type: ValueType;
+  value(stored: SqlPart): SqlPart;
+  /** Of a column that holds zero dates: the test for one. */
+  isZero?(stored: SqlPart): SqlPart;
+}
+
+/** SQLite: how to filter a date or datetime that may be stored in any form. */
+export interface LooseDates {
+  /** It in the form that sqlgen writes. The statement fails on a form that only an override can explain. */
+  checked(value: Typed, hasZone: boolean): SqlPart;
+  /** A test that an index can serve, and that all rows on one side of `limit` pass. `index` is where the column leads one. */
+  bound(column: SqlPart, side: '>=' | '<=', limit: SqlPart, index?: { table: SqlPart; column: string }): SqlPart;
+}
+
 /** The named ways in which engines differ. */
 export interface Dialect extends Placeholders, EngineValues {
   readonly name: DialectName;
@@ -138,6 +156,8 @@ export interface Dialect extends Placeholders, EngineValues {
   bind(type: ValueType, placeholder: BoundValue, role: Role): SqlPart;
   /** Wraps an output that the driver cannot read as it is. */
   read(output: Typed): SqlPart;
+  conversion?(column: ColumnDefinition): Conversion | undefined;
+  readonly looseDates?: LooseDates;
   /** Wraps a value that the engine cannot compare, sort or combine with `other` as it is. */
   comparable(value: Typed, other?: ValueType): SqlPart;
   /** Writes a comparison with a bound value, for a type on which the plain operator would miss rows. */
@@ -150,6 +170,10 @@ export interface Dialect extends Placeholders, EngineValues {
   asNullable?: ((sql: SqlPart) => SqlPart) | undefined;
   /** What a column sorts by, where comparing it gives another order than sorting it. */
   sortKey?(column: Typed): SqlPart | undefined;
+  /** The form in which a value is sorted and a cursor holds it, where its own would not compare as it sorts. */
+  cursorKey?(value: Typed): Typed | undefined;
+  /** Where a sort sees only the start of a long value: a number that is equal for two with the same start, and NULL for a short one. */
+  sortedPrefix?(value: Typed): SqlPart | undefined;
 
   /** `values` are encoded, and there is at least one. */
   inList(left: Typed, values: readonly unknown[]): SqlPart;

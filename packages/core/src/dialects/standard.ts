@@ -7,6 +7,9 @@ import type { Dialect, Documents, Functions, JsonPath, Writing } from './dialect
 /** Lists longer than this are written as literals. */
 const MAX_BOUND_LIST = 1024;
 
+/** The characters or bytes that a sort is sure to see on MySQL, under the `max_sort_length` that sqlgen sets. */
+export const SORTED_LENGTH = 1000;
+
 export const quoteWith = (mark: string) => (name: string) =>
   mark + (name.includes(mark) ? name.replaceAll(mark, mark + mark) : name) + mark;
 

@@ -2,6 +2,13 @@
 
 export type Action = 'select' | 'insert' | 'update' | 'delete';
 
+export interface Target {
+  /** Whether a column holds zero dates, which MySQL's default mode refuses. */
+  readonly zeroDates: boolean;
+  /** The storage engine, if it cannot undo a write. */
+  readonly nonTransactional: string | undefined;
+}
+
 export interface Statement {
   readonly text: string;
   /** Already encoded: `null`, strings, numbers, bigints and `Uint8Array`s. */
@@ -10,6 +17,8 @@ export interface Statement {
   readonly action: Action | 'raw';
   /** The main table, for logs and spans. */
   readonly table?: string | undefined;
+  /** Of a write: what is unusual about its table. */
+  readonly target?: Target | undefined;
   /** A plain read that takes no lock: it may go to a replica, and may be sent again. */
   readonly readOnly?: boolean;
   /** Whether the builders wrote all of it, with no SQL of the user's own. */

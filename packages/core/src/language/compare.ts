@@ -6,6 +6,7 @@ import { leftOfIn } from '../compile/workarounds/in-subquery.js';
 import { ValueError } from '../errors/errors.js';
 import { oneOf, refuse } from '../errors/refuse.js';
 import { mayBeMerged } from '../model/catalog.js';
+import { mustShareCollation } from '../model/collations.js';
 import { mustMatch } from '../model/combine.js';
 import type { Context } from '../model/context.js';
 import { ColumnRef, Expression, Subquery } from '../model/expression.js';
@@ -17,6 +18,8 @@ import { isFraction, Param } from '../pieces/bound.js';
 import { Deferred, list, Piece, q, type SqlPart } from '../pieces/piece.js';
 import { FLOAT, TEXT, typeOfValue, UNKNOWN } from '../values/value-types.js';
 import { containment } from './collections.js';
+import { areValues, compareStored } from './compare-stored.js';
+import { mirrored } from './loose-dates.js';
 
 /** Those of two words come first, so that a filter's key is split at the longest. */
 export const basicOperators =
@@ -34,6 +37,7 @@ function beside(context: Context, other: Expression, given: unknown): SqlPart {
   if (expression && !(expression instanceof Literal && other.type !== UNKNOWN)) {
     if (isAlwaysNull(expression)) return nullAs(context, expression, other.type);
     mustMatch(other, expression, 'compared with');
+    mustShareCollation(context, expression, other);
     return context.dialect.comparable(onClockOf(context, sortable(expression, 'a comparison'), other.type), other.type);
   }
   const value = expression instanceof Literal ? expression.value : given;
@@ -64,8 +68,6 @@ function sides(context: Context, left: Expression, given: unknown): [SqlPart, Sq
   ];
 }
 
-const mirrored: Readonly<Record<string, string>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
-
 function written(
   { dialect }: Context,
   left: Expression,
@@ -74,7 +76,9 @@ function written(
   [one, other]: [SqlPart, SqlPart],
 ): SqlPart {
   const special = dialect.comparison?.(left.type);
-  if (special && (given instanceof Literal || !asExpression(given))) return special(left, sign, other);
+  // MySQL 8 has no order of geometries.
+  if (special && (areValues(given) || (sign in mirrored && dialect.name === 'mysql')))
+    return special(left, sign, other);
   const opposite = left instanceof Literal && given instanceof Expression && dialect.comparison?.(given.type);
   if (opposite) return opposite(given, mirrored[sign] ?? sign, one);
   return sign === '<=>' ? dialect.nullSafeEqual(one, other) : [one, ` ${sign} `, other];
@@ -89,6 +93,7 @@ function like(context: Context, text: Expression, given: unknown, caseBlind: boo
   ofKind(text, ['text', 'enum', 'uuid', 'other'], 'like');
   const pattern = asExpression(given);
   const isValue = !pattern || pattern instanceof Literal;
+  if (pattern) mustShareCollation(context, text, pattern);
   const check = codecs.encoder(TEXT, `A pattern for ${text.label}`);
   const encode = (value: unknown) => {
     const checked = check(value) as string;
@@ -226,8 +231,10 @@ function between(context: Context, left: Expression, given: unknown): Expression
   if (!Array.isArray(given) || given.length !== 2)
     throw new ValueError(`'between' on ${left.label} takes [low, high].`);
   const [low, high] = given;
+  // In an index, MariaDB takes ends that differ only in case or accents for one value, even where the collation does not.
+  const isMisread = /uca1400.*_(as|cs)/.test(left.type.collation ?? '');
   // Each end may need the left side in another type.
-  if (given.some(asExpression) || isAlwaysNull(left) || context.dialect.comparison?.(left.type))
+  if (isMisread || given.some(asExpression) || isAlwaysNull(left) || context.dialect.comparison?.(left.type))
     return and([compare(context, left, '>=', low), compare(context, left, '<=', high)]);
   const [subject, from] = sides(context, left, low);
   const to = beside(context, left, high);
@@ -242,7 +249,8 @@ function nullSafe(context: Context, left: Expression, given: unknown): Expressio
     ? [dialect.comparable(left), bindAs(context, left.type, given, 'compared', encode)]
     : sides(context, left, given);
   const isValue = !asExpression(given) || given instanceof Literal;
-  if (dialect.indexesNullSafe || !isValue || left.type === UNKNOWN || dialect.mayBeComposite?.(left.type))
+  const isOdd = dialect.mayBeComposite?.(left.type) || dialect.comparison?.(left.type);
+  if (dialect.indexesNullSafe || !isValue || left.type === UNKNOWN || isOdd)
     return predicate(written(context, left, '<=>', given, [one, other]), false);
   const same = q`${one} = ${other} and ${left} is not null`;
   return predicate(
@@ -262,6 +270,8 @@ function typedBy(context: Context, left: Expression, given: unknown): Expression
 export function compare(context: Context, left: Expression, operator: unknown, given: unknown): Expression {
   const word = oneOf('operator', operator, operators);
   if ((given === null || isNull(given)) && (word === 'is' || word === 'is not' || word === '<=>')) {
+    const stored = compareStored(context, left, word, null, compare, compareAsItIs);
+    if (stored) return stored;
     if (context.dialect.mayBeComposite?.(left.type)) {
       const same = predicate(context.dialect.nullSafeEqual(left, 'null'), false);
       return word === 'is not' ? not(same) : same;
@@ -274,6 +284,10 @@ export function compare(context: Context, left: Expression, operator: unknown, g
   if (word === 'is' && left.type.kind !== 'boolean' && left.type !== UNKNOWN) {
     throw new ValueError(`'is' on ${left.label} takes null. Use '=' for other values.`);
   }
+  return compareStored(context, left, word, given, compare, compareAsItIs) ?? compareAsItIs(context, left, word, given);
+}
+
+function compareAsItIs(context: Context, left: Expression, word: string, given: unknown): Expression {
   if (word === 'like' || word === 'ilike') return like(context, left, given, word === 'ilike');
   if (word === 'regexp') return regexp(context, left, given);
   if (word === 'in') return isIn(context, left, given);

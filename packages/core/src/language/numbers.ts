@@ -46,7 +46,7 @@ export function numbers(scope: NameScope, what: string, inputs: unknown[]): [Val
   const operands: Expression[] = [];
   for (const input of inputs)
     operands.push(likeLeft(scope, what, operands[0], input) ?? ofKind(operand(scope, input), numberKinds, what));
-  const [type, written] = combine(scope.context, operands);
+  const [type, written] = combine(scope.context, operands, true);
   const { widen, cast } = scope.context.dialect.functions;
   const [a, b] = operands.map((each, i) => {
     if (operands.every(isAlwaysNull)) return cast(each, 'decimal');

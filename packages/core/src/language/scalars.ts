@@ -2,7 +2,7 @@
 
 import type { CastTarget } from '../dialects/dialect.js';
 import { oneOf, refuse, shown, wholeNumber } from '../errors/refuse.js';
-import { combine, computed } from '../model/combine.js';
+import { combine, computed, holding, inCharsetOf } from '../model/combine.js';
 import { need } from '../model/context.js';
 import { ColumnRef, Expression } from '../model/expression.js';
 import { predicate } from '../model/junction.js';
@@ -31,8 +31,14 @@ function text(scope: NameScope, input: unknown, what: string): Expression {
 function ofTexts(what: string, type: ValueType, write: (scope: NameScope, texts: Expression[]) => SqlPart) {
   return (scope: NameScope, ...inputs: unknown[]) => {
     if (inputs.length === 0) refuse(`${what} needs an operand.`);
-    const texts = inputs.map((input) => text(scope, input, what));
-    return new Expression(write(scope, texts), type, anyNull(texts));
+    const given = inputs.map((input) => ofKind(operand(scope, input), textKinds, what));
+    const own = inCharsetOf(given);
+    const texts = given.map((each) =>
+      each instanceof Literal && own !== TEXT && !isAlwaysNull(each)
+        ? new Literal(scope.context, each.value, own)
+        : text(scope, each, what),
+    );
+    return new Expression(write(scope, texts), type === TEXT ? holding(own, given) : type, anyNull(texts));
   };
 }
 
@@ -156,14 +162,15 @@ const create = () => ({
     })(scope, input, from, to);
   },
   substring(scope: NameScope, input: unknown, start: unknown, length?: unknown) {
-    const whole = text(scope, input, 'substring');
+    const given = operand(scope, input);
+    const whole = text(scope, given, 'substring');
     const count = length === undefined ? length : wholeNumber('The length of substring', length, 0, MAX_INT);
     const sql = scope.context.dialect.functions.substring(
       whole,
       wholeNumber('The start of substring', start, 1, MAX_INT),
       count,
     );
-    return new Expression(sql, TEXT, whole.nullable);
+    return new Expression(sql, inCharsetOf([given]), whole.nullable);
   },
   collate(scope: NameScope, input: unknown, name: unknown) {
     if (typeof name !== 'string' || !/^[\w.@-]{1,63}$/.test(name))

@@ -5,6 +5,7 @@ import { countedCopies } from '../compile/workarounds/multiset.js';
 import { evenNullability } from '../compile/workarounds/set-nullability.js';
 import { refuse, shown } from '../errors/refuse.js';
 import type { Column } from '../model/catalog.js';
+import { mustShareCollation } from '../model/collations.js';
 import { combine } from '../model/combine.js';
 import { need } from '../model/context.js';
 import { derivedTable, sqlNamesOf } from '../model/derived.js';
@@ -37,6 +38,8 @@ export function matchByName(left: Query, right: Query): MatchedSides {
   for (const one of lefts) {
     const pair = [one, others.get(one.name) as OutputColumn];
     if (pair.some(isInclude)) refuse(`${shown(one.name)} is an include, which a set operation cannot have.`);
+    // PostgreSQL asks for a collation only when it sorts the result.
+    if (one.expression.type.charset) mustShareCollation(context, one.expression, (pair[1] as OutputColumn).expression);
     const [type, written] = combine(
       context,
       pair.map(({ expression }) => expression),

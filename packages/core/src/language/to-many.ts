@@ -1,6 +1,6 @@
 /** Paths that lead to many rows. Each is a subquery of its own, so that none multiplies the rows of another. */
 
-import { ColumnRef, Expression } from '../model/expression.js';
+import { type ColumnRef, Expression, valueAt } from '../model/expression.js';
 import { not, predicate } from '../model/junction.js';
 import { rowsBeyond } from '../model/link.js';
 import { follow, type Reach, type Route } from '../model/resolve.js';
@@ -18,7 +18,7 @@ function exists(rows: SelectState, where: Expression | undefined): Expression {
 export function reachMany(scope: NameScope, { start, hops, column }: Reach): [SelectState, ColumnRef] {
   const count = hops.findLastIndex((hop) => hop.many) + 1;
   const rows = rowsBeyond(scope, { start, hops: hops.slice(0, count) });
-  return [rows, new ColumnRef(follow(rows.scope, rootOf(rows.scope), hops.slice(count)), column)];
+  return [rows, valueAt(follow(rows.scope, rootOf(rows.scope), hops.slice(count)), column)];
 }
 
 /** The scope whose bare names are those of the table that a column is in. */

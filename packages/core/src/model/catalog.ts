@@ -1,9 +1,11 @@
-import type { Dialect } from '../dialects/dialect.js';
+import type { Conversion, Dialect } from '../dialects/dialect.js';
 import { unknownName } from '../errors/refuse.js';
+import type { Target } from '../execution/executor.js';
 import type { SqlPart } from '../pieces/piece.js';
 import { withCollation } from '../schema/collation.js';
 import type { SchemaDescriptor } from '../schema/define-schema.js';
 import type { ColumnDefinition, RelationDefinition, TableDefinition, ValueType } from '../schema/definition.js';
+import { isNonTransactional } from '../schema/storage-engine.js';
 
 export interface Column {
   readonly name: string;
@@ -15,6 +17,7 @@ export interface Column {
   readonly nullable: boolean;
   /** Of a derived table: whether it is NULL in every row, and so has no type. */
   readonly isNull?: boolean;
+  readonly conversion?: Conversion | undefined;
 }
 
 export interface StoredColumn extends Column {
@@ -44,6 +47,7 @@ export interface StoredTable extends Table {
   readonly columnNames: readonly string[];
   /** The columns that an insert must give. */
   readonly required: readonly StoredColumn[];
+  readonly target: Target | undefined;
   readonly definition: TableDefinition;
 }
 
@@ -94,7 +98,7 @@ export class Catalog {
   }
 
   private prepare(definition: TableDefinition): StoredTable {
-    const { quote } = this.dialect;
+    const { quote, conversion } = this.dialect;
     const { name, schema = this.movedTo } = definition;
     const sqlName = this.sqlNameOf(definition);
     const columns = new Map<string, StoredColumn>();
@@ -102,10 +106,20 @@ export class Catalog {
       const pulled = withCollation(definition, column);
       const type = this.ownEnums && definition.schema === undefined ? withEnumsIn(schema, pulled) : pulled;
       const sql = quote(type.sqlName ?? type.name);
-      columns.set(type.name, { name: type.name, sql, label: `${name}.${type.name}`, type, nullable: !!type.nullable });
+      columns.set(type.name, {
+        name: type.name,
+        sql,
+        label: `${name}.${type.name}`,
+        type,
+        nullable: !!type.nullable,
+        conversion: conversion?.(type),
+      });
     }
+    const zeroDates = definition.columns.some((column) => column.zeroDate || column.mayBeZero);
+    const nonTransactional = isNonTransactional(definition) ? definition.engine : undefined;
     return {
       name,
+      target: zeroDates || nonTransactional ? { zeroDates, nonTransactional } : undefined,
       sqlName,
       ownSql: quote(sqlName),
       sql: schema === undefined ? quote(sqlName) : `${quote(schema)}.${quote(sqlName)}`,

@@ -3,6 +3,8 @@
 import { refuse } from '../errors/refuse.js';
 import type { SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
+import { isForeign, isNarrow } from '../values/charsets.js';
+import { shortestFloat } from '../values/decode.js';
 import { FLOAT, familyOf, INT, TEXT, UNKNOWN } from '../values/value-types.js';
 import type { Context } from './context.js';
 import type { Expression } from './expression.js';
@@ -21,7 +23,20 @@ export function mustMatch(a: Pick<Expression, 'type' | 'label'>, b: Expression, 
   refuse(`${a.label} is ${a.type.kind} and cannot be ${verb} ${b.label}, which is ${b.type.kind}. Cast one of them.`);
 }
 
+const SINGLE: ValueType = { kind: 'float', bits: 32 };
+const isSingle = ({ kind, bits }: ValueType) => kind === 'float' && bits === 32;
+
 const withoutNative = ({ native: _, nativeSchema: __, ...rest }: ValueType): ValueType => rest;
+
+/** The type of a text that is made of these. It keeps a narrow character set that they share. */
+function textOf(types: readonly ValueType[]): ValueType {
+  const [first = TEXT] = types;
+  const { charset, collation } = first;
+  return isNarrow(first) && types.every((type) => type.charset === charset) ? { ...TEXT, charset, collation } : TEXT;
+}
+
+export const inCharsetOf = (operands: readonly Expression[]): ValueType =>
+  textOf(operands.flatMap((each) => (each instanceof Literal ? [] : each.type)));
 
 /**
  * Among numbers, a decimal wins over a float, a float over a BIGINT, and that over the rest. Among datetimes a string
@@ -36,15 +51,20 @@ function commonType(types: readonly ValueType[]): ValueType {
     return computed(find('decimal') ?? find('float') ?? known.find((type) => type.mode) ?? first);
   }
   const { kind, native, nativeSchema } = first;
-  if (kind === 'datetime') return known.find((type) => type.mode) ?? first;
+  if (kind === 'datetime') {
+    const chosen = known.find((type) => type.mode) ?? first;
+    return known.every(({ scale }) => scale === chosen.scale) ? chosen : { ...chosen, scale: undefined };
+  }
   const isSameType = known.every(
     (type) => type.kind === kind && type.native === native && type.nativeSchema === nativeSchema,
   );
   if (first.labels && known.every((type) => type.kind === kind)) {
     const labels = [...new Set(known.flatMap((type) => type.labels ?? []))];
-    return isSameType ? { ...first, labels } : { kind, labels };
+    const open = known.some((type) => type.open);
+    return isSameType ? { ...first, labels, open } : { kind, labels, open };
   }
-  if (familyOf(first) === 'text') return TEXT;
+  if (isSameType && native === 'citext') return { kind, native, nativeSchema, lacksOperators: first.lacksOperators };
+  if (familyOf(first) === 'text') return textOf(known);
   if (isSameType) return first;
   if (kind === 'other' || kind === 'binary') return { kind };
   if (!first.element) return first;
@@ -54,8 +74,12 @@ function commonType(types: readonly ValueType[]): ValueType {
   return { kind, element: isAlike ? withoutNative(commonType(elements)) : TEXT };
 }
 
-/** Gives the operands' common type, and each of them written as that type. Values take the type of the rest. */
-export function combine(context: Context, operands: readonly Expression[]): [ValueType, SqlPart[]] {
+/** A value that the character set cannot hold makes the result Unicode. */
+export const holding = (type: ValueType, operands: readonly Expression[]): ValueType =>
+  operands.some((each) => each instanceof Literal && isForeign(type, each.value)) ? TEXT : type;
+
+/** Gives the operands' common type, and each of them written as that type. Values take the type of the rest. Arithmetic `widens`. */
+export function combine(context: Context, operands: readonly Expression[], widens = false): [ValueType, SqlPart[]] {
   const isString = (each: Expression) => each instanceof Literal && typeof each.value === 'string';
   const typed = operands.filter((each) => each.type !== UNKNOWN && !isString(each));
   const fixed = typed.filter((each) => !floats(context, each));
@@ -67,7 +91,14 @@ export function combine(context: Context, operands: readonly Expression[]): [Val
   const deciding = isExact ? typed.filter((each) => !(each instanceof Literal && each.type === FLOAT)) : fixed;
   const types = (deciding.length > 0 ? deciding : leader ? typed : operands).map((each) => each.type);
   // A string beside an enum need not be one of its labels.
-  const type = commonType(leader?.type.kind === 'enum' && operands.some(isString) ? [...types, TEXT] : types);
+  let type = leader?.type.kind === 'enum' && operands.some(isString) ? textOf(types) : commonType(types);
+  // A number that a 32-bit float gives back as it is does not widen one.
+  const staysSingle = (each: Expression) =>
+    isSingle(each.type) ||
+    (each instanceof Literal &&
+      typeof each.value === 'number' &&
+      shortestFloat(Math.fround(each.value)) === each.value);
+  if (!widens && type === FLOAT && typed.some((each) => isSingle(each.type)) && typed.every(staysSingle)) type = SINGLE;
   const written = operands.map((each) => {
     if (isAlwaysNull(each)) return nullAs(context, each, type);
     if (each instanceof Literal) {
@@ -76,5 +107,5 @@ export function combine(context: Context, operands: readonly Expression[]): [Val
     }
     return context.dialect.comparable(onClockOf(context, each, type), type);
   });
-  return [type, written];
+  return [holding(type, operands), written];
 }

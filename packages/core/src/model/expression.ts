@@ -1,3 +1,4 @@
+import type { Conversion } from '../dialects/dialect.js';
 import { Piece, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import type { Column } from './catalog.js';
@@ -11,6 +12,7 @@ export class Expression extends Piece {
     readonly type: ValueType,
     readonly nullable: boolean,
     readonly loose = false,
+    private readonly name = 'The expression',
   ) {
     super();
   }
@@ -26,7 +28,7 @@ export class Expression extends Piece {
 
   /** What errors call it. */
   get label(): string {
-    return 'The expression';
+    return this.name;
   }
 
   write(out: QueryWriter): void {
@@ -38,8 +40,9 @@ export class ColumnRef extends Expression {
   constructor(
     readonly place: Place,
     readonly column: Column,
+    type = column.type,
   ) {
-    super('', column.type, place.nullable || column.nullable);
+    super('', type, place.nullable || column.nullable);
   }
 
   override get label(): string {
@@ -49,6 +52,36 @@ export class ColumnRef extends Expression {
   override write(out: QueryWriter): void {
     out.column(this);
   }
+}
+
+/** The value of a column that is stored in another form, such as a zero date for NULL. */
+export class ConvertedRef extends ColumnRef {
+  /** The column as it is, which an index holds. */
+  readonly stored: ColumnRef;
+
+  constructor(
+    place: Place,
+    column: Column,
+    readonly conversion: Conversion,
+  ) {
+    super(place, column, conversion.type);
+    this.stored = new ColumnRef(place, column);
+  }
+
+  override write(out: QueryWriter): void {
+    out.add(this.conversion.value(this.stored));
+  }
+}
+
+/** What the name of a column means in a query. */
+export const valueAt = (place: Place, column: Column): ColumnRef =>
+  column.conversion ? new ConvertedRef(place, column, column.conversion) : new ColumnRef(place, column);
+
+/** What sorts as an expression does, and can come from an index. A zero date would not tie with a NULL. */
+export function sortedAs(key: Expression): Expression {
+  if (!(key instanceof ConvertedRef)) return key;
+  const isApart = key.conversion.isZero && (key.place.nullable || 'mayBeZero' in key.type);
+  return isApart ? key : key.stored;
 }
 
 /** An enum or SET that is read for its number, which an aggregate around it would turn into text. */

@@ -4,6 +4,7 @@ import { refuse } from '../errors/refuse.js';
 import { q } from '../pieces/piece.js';
 import { isOwnColumn, type RelationDefinition } from '../schema/definition.js';
 import { columnOf } from './catalog.js';
+import { mustShareCollation } from './collations.js';
 import { ColumnRef, type Expression } from './expression.js';
 import { and, predicate } from './junction.js';
 import { follow, type Route } from './resolve.js';
@@ -43,6 +44,7 @@ export function link(scope: NameScope, from: Place, relation: RelationDefinition
     const own = refTo(from, name);
     const other = refTo({ source: target, nullable: false }, relation.targetColumns[i] as string);
     mustShareClock(scope.context, own, other);
+    mustShareCollation(scope.context, own, other);
     // SQLite takes the collation of the left side, and a foreign key that of the parent.
     const [parent, child] = relation.toParent ? [other, own] : [own, other];
     return predicate(q`${comparable(parent, child.type)} = ${comparable(child, parent.type)}`, true);

@@ -73,6 +73,10 @@ export function asExpression(input: unknown): Expression | undefined {
   return input instanceof RawSql ? input.typed(UNKNOWN, true) : undefined;
 }
 
+/** Whether it is a value, a param or a slot, and no SQL. */
+export const isValue = (given: unknown): boolean =>
+  given instanceof Literal || !(given instanceof Expression || given instanceof Subquery || given instanceof RawSql);
+
 /** Where anything but an expression is a value. */
 export function valueOperand(scope: NameScope, input: unknown): Expression {
   if (input instanceof Param)

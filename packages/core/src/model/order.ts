@@ -3,7 +3,7 @@ import { refuse } from '../errors/refuse.js';
 import { list, q, type SqlPart } from '../pieces/piece.js';
 import { sqlNamesOf } from './derived.js';
 import type { Expression, OutputColumn } from './expression.js';
-import { ColumnRef, isSame } from './expression.js';
+import { ColumnRef, isSame, sortedAs } from './expression.js';
 import { predicate } from './junction.js';
 import { Literal } from './operands.js';
 import type { Count, SelectState, SortKey } from './state.js';
@@ -37,7 +37,12 @@ export function orderClause(
   for (const term of terms) {
     const { expression, descending, nulls } = term;
     if (expression instanceof Literal) continue;
-    const key = [nameOf?.(expression) ?? dialect.comparable(expression), descending ? ' desc' : ''];
+    const key = [
+      nameOf?.(expression) ??
+        dialect.cursorKey?.(expression)?.sql ??
+        dialect.comparable(movesNulls(dialect, term) ? expression : sortedAs(expression)),
+      descending ? ' desc' : '',
+    ];
     if (!movesNulls(dialect, term)) keys.push(key);
     else if (dialect.placesNulls) keys.push([key, ` nulls ${nulls}`]);
     else keys.push(q`${expression} is ${nulls === 'first' ? 'not ' : ''}null`, key);

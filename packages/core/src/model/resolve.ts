@@ -3,7 +3,7 @@
 import { refuse, shown, unknownName } from '../errors/refuse.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import type { Column, Table } from './catalog.js';
-import { ColumnRef, type Expression } from './expression.js';
+import { type ColumnRef, type Expression, valueAt } from './expression.js';
 import { type NameScope, type Place, placeOf, rootOf, Source } from './scope.js';
 
 /** MySQL joins at most 61 tables. */
@@ -126,10 +126,10 @@ export function outputNamed(scope: NameScope, name: unknown): Expression | undef
 
 /** A reference to one value per row. */
 export function columnAt(scope: NameScope, reach: Reach): ColumnRef {
-  if (reach.hops.length === 0) return new ColumnRef(reach.start, reach.column);
+  if (reach.hops.length === 0) return valueAt(reach.start, reach.column);
   const many = reach.hops.find((hop) => hop.many);
   if (many) refuse(`${shown(many.name)} leads to many rows. Use include, an aggregate such as count, or a filter.`);
-  return new ColumnRef(follow(scope, reach.start, reach.hops), reach.column);
+  return valueAt(follow(scope, reach.start, reach.hops), reach.column);
 }
 
 /** `thing as name`, split at the last `as`. */

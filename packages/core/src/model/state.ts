@@ -6,7 +6,7 @@ import type { SqlPart } from '../pieces/piece.js';
 import { RowCount } from '../pieces/row-count.js';
 import { NESTED } from '../values/value-types.js';
 import type { Context } from './context.js';
-import { ColumnRef, type Expression, type OutputColumn } from './expression.js';
+import { type ColumnRef, type Expression, type OutputColumn, valueAt } from './expression.js';
 import { type NameScope, type Place, rootOf, type Source } from './scope.js';
 
 export type JoinKind = 'inner' | 'left' | 'right' | 'full' | 'cross';
@@ -105,9 +105,7 @@ export const expressionsOf = (items: readonly { readonly expression: Expression 
   items.map(({ expression }) => expression);
 
 export function columnsAt(place: Place): OutputColumn[] {
-  return Array.from(place.source.table.columns.values(), (column) =>
-    outputOf(column.name, new ColumnRef(place, column)),
-  );
+  return Array.from(place.source.table.columns.values(), (column) => outputOf(column.name, valueAt(place, column)));
 }
 
 export function distinctlyNamed(outputs: readonly OutputColumn[]): readonly OutputColumn[] {

@@ -4,7 +4,7 @@ import { Query } from '../compile/query.js';
 import { refuse, wholeNumber } from '../errors/refuse.js';
 import type { RunOptions } from '../execution/executor.js';
 import { compare } from '../language/compare.js';
-import { ColumnRef, Expression, isSame, NumberedRef, type OutputColumn } from '../model/expression.js';
+import { ColumnRef, Expression, isSame, type OutputColumn } from '../model/expression.js';
 import { and } from '../model/junction.js';
 import { mergingOf } from '../model/merging.js';
 import { sortable } from '../model/operands.js';
@@ -12,8 +12,9 @@ import { expressionsOf, isSliced, outputsOf, type SelectState, type SortKey } fr
 import type { Params } from '../pieces/bound.js';
 import { RowCount } from '../pieces/row-count.js';
 import type { PlainRow } from '../values/row-decoder.js';
-import { exactly, INT, TEXT, UNKNOWN } from '../values/value-types.js';
+import { TEXT } from '../values/value-types.js';
 import { markOf, readCursor, writeCursor } from './cursor.js';
+import { cursorKeyOf, watchLongKeys } from './cursor-keys.js';
 import { after, afterLabel, type Bound } from './keyset.js';
 import { unshared } from './query-cache.js';
 import { type Readable, read } from './reader.js';
@@ -97,19 +98,7 @@ export async function cursorPage(
     state,
     unique.map((key) => sortable(key, 'a cursor')),
   );
-  const keys = terms.map(({ expression }) => {
-    if (expression.type === UNKNOWN) refuse('An sql piece that a cursor sorts by needs a codec.');
-    if (expression.type.element || dialect.comparison?.(expression.type)) {
-      refuse(
-        `A cursor cannot hold ${expression.label}, whose type sorts otherwise than its value compares. Use page, or sort by something else.`,
-      );
-    }
-    const sortKey =
-      expression instanceof ColumnRef
-        ? dialect.sortKey?.(new NumberedRef(expression.place, expression.column))
-        : undefined;
-    return new Expression(sortKey ?? expression, sortKey ? INT : exactly(expression.type), expression.nullable);
-  });
+  const keys = terms.map(({ expression }) => cursorKeyOf(dialect, expression));
   const mark = markOf(
     JSON.stringify(terms.map(({ expression, descending, nulls }) => [expression.label, descending, nulls])),
   );
@@ -146,10 +135,12 @@ export async function cursorPage(
   const hidden = keyed.keys.map((key, i) =>
     named(key.type.kind.startsWith('date') ? new Expression(key, TEXT, true) : key, i),
   );
+  const long = watchLongKeys(dialect, keyed.keys, prefix);
   let count = 0;
   let last: unknown[] = [];
   // The row after the page only tells that there is another.
   const map = (row: PlainRow) => {
+    long.check(row, count === 0);
     if (++count > size) return undefined;
     if (count === size) last = hidden.map(({ name }) => row[name]);
     const visible = Object.fromEntries(outputs.map(({ name }) => [name, row[name]]));
@@ -158,7 +149,7 @@ export async function cursorPage(
   const fetch = async (where: Expression | undefined) => {
     count = 0;
     const limit = new RowCount('The size', size + 1);
-    const paged = { ...sorted, outputs: [...sorted.outputs, ...hidden], limit, map, [clause]: where };
+    const paged = { ...sorted, outputs: [...sorted.outputs, ...hidden, ...long.outputs], limit, map, [clause]: where };
     return (await read(withState(query, paged), 'all', params, options)) as unknown[];
   };
   /** Whether a row has a label that was added since the schema was pulled. Those sort last. */

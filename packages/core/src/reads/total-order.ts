@@ -4,7 +4,7 @@ import { compoundOf } from '../compile/query.js';
 import { askHooks } from '../model/before-hooks.js';
 import { type Column, columnOf, type Table } from '../model/catalog.js';
 import { columnTestsOf } from '../model/column-test.js';
-import { ColumnRef, type Expression, isSame } from '../model/expression.js';
+import { ColumnRef, type Expression, isSame, valueAt } from '../model/expression.js';
 import { Literal } from '../model/operands.js';
 import { mayBeAbsent, type Source } from '../model/scope.js';
 import { expressionsOf, outputsOf, type SelectState, type SortKey } from '../model/state.js';
@@ -19,7 +19,7 @@ export function rowKeys(state: SelectState): readonly Expression[] | undefined {
   if (state.from.some(({ source }) => source.table.primaryKey.length === 0)) return undefined;
   return state.from.flatMap(({ source }) => {
     const nullable = mayBeAbsent(state.scope, source);
-    return source.table.primaryKey.map((column) => new ColumnRef({ source, nullable }, column));
+    return source.table.primaryKey.map((column) => valueAt({ source, nullable }, column));
   });
 }
 

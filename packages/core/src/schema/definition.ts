@@ -58,6 +58,8 @@ export interface ValueType {
   readonly domain?: boolean;
   /** Of an enum or set, in order. */
   readonly labels?: readonly string[];
+  /** Whether it also takes and gives labels that `labels` lacks. */
+  readonly open?: boolean;
   /** Of an array. */
   readonly element?: ValueType;
   /** The most characters of a text, or bytes of a binary, where the engine enforces it. */
@@ -80,6 +82,10 @@ export interface ValueType {
   readonly caseInsensitive?: boolean;
   /** MySQL and MariaDB: the spatial reference system that a geometry column declares. */
   readonly srid?: number;
+  /** SQLite: the form in which a datetime is stored, where an override names it. */
+  readonly stored?: 'text' | 'iso' | 'seconds' | 'milliseconds';
+  /** PostgreSQL: an extension's type that has no `<` or `=` on the search path. */
+  readonly lacksOperators?: boolean;
 }
 
 export interface ColumnDefinition extends ValueType {
@@ -91,6 +97,8 @@ export interface ColumnDefinition extends ValueType {
   readonly nullable?: boolean;
   /** NOT NULL in the database, but typed nullable because it defaults to a zero date. */
   readonly zeroDate?: boolean;
+  /** Whether it may hold zero dates beside its NULLs. Queries take both for NULL. */
+  readonly mayBeZero?: boolean;
   /** Whether an insert may leave it out: it is nullable, has a default or counts up. */
   readonly optional?: boolean;
   /** Whether only the database may write it. */

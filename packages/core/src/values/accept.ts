@@ -132,7 +132,8 @@ function text({ length }: ValueType, storing: boolean): Check {
   };
 }
 
-function label({ labels = [] }: ValueType): Check {
+function label({ labels = [], open, kind }: ValueType): Check {
+  if (open) return textOf('a label', (value) => value.isWellFormed() && (kind !== 'set' || !value.includes(',')));
   const known = new Set<unknown>(labels);
   return only(`one of ${labels.map((each) => JSON.stringify(each)).join(', ')}`, (value) => known.has(value));
 }

@@ -2,7 +2,7 @@ import { ValueError } from '../errors/errors.js';
 import type { ValueType } from '../schema/definition.js';
 import type { Check } from './accept.js';
 import { checkFor } from './accept.js';
-import { type Zone, zoneOf } from './datetime.js';
+import { cutTo, type Zone, zoneOf } from './datetime.js';
 import { type Decode, decoderFor } from './decode.js';
 import type { Encode } from './encode.js';
 import { encoderFor } from './encode.js';
@@ -15,6 +15,14 @@ export interface EngineValues {
   readonly instant: string;
   decoder?(type: ValueType, codecs: Codecs): Decode | undefined;
   encoder?(type: ValueType, codecs: Codecs): Encode | undefined;
+}
+
+/** Cuts a Date to what its column keeps. */
+function cutting(type: ValueType, convert: Encode): Encode {
+  const { kind, mode, stored, scale = stored === 'seconds' ? 0 : 3 } = type.element ?? type;
+  if (kind !== 'datetime' || mode || scale >= 3) return convert;
+  const cut = (date: unknown) => cutTo(scale, date as Date);
+  return (value) => convert(Array.isArray(value) ? value.map(cut) : cut(value));
 }
 
 /** The codecs of one database: those that all engines share, with its dialect's exceptions and its time zone. */
@@ -33,7 +41,7 @@ export class Codecs {
 
   /** The zone of a type's clock; none for UTC, or for a type that holds instants. */
   zoneFor(type: ValueType): Zone | undefined {
-    return type.native === this.dialect.instant ? undefined : this.zone;
+    return type.native === this.dialect.instant || (type.stored ?? 'text') !== 'text' ? undefined : this.zone;
   }
 
   decoder(type: ValueType): Decode {
@@ -65,7 +73,8 @@ export class Codecs {
     if (steps) return steps;
     // A column takes a number by its shortest digits, which were checked. Only a comparison needs them as text.
     const goesAsItIs = storing && type.kind === 'decimal' && !type.mode;
-    steps = [checkFor(type, storing), goesAsItIs ? this.dialect.encoder?.(type, this) : this.converter(type)];
+    const convert = goesAsItIs ? this.dialect.encoder?.(type, this) : this.converter(type);
+    steps = [checkFor(type, storing), storing && convert ? cutting(type, convert) : convert];
     if (!storing) this.comparers.set(type, steps);
     return steps;
   }

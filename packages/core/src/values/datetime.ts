@@ -45,6 +45,16 @@ export function parseInstant(text: string, zone?: Zone): number {
   return earlier + zone(earlier) !== clock && later + zone(later) === clock ? later : earlier;
 }
 
+export const zeroOf = ({ kind }: { kind: string }): string => `0000-00-00${kind === 'date' ? '' : ' 00:00:00'}`;
+
+export const isZeroDate = (value: unknown): boolean => typeof value === 'string' && value.startsWith('0000-00-00');
+
+/** Drops the digits past `scale`, which MySQL and PostgreSQL would round, even into the next year. */
+export function cutTo(scale: number, date: Date): Date {
+  const unit = 10 ** (3 - scale);
+  return new Date(Math.floor(date.getTime() / unit) * unit);
+}
+
 const two = (number: number) => (number < 10 ? `0${number}` : number);
 
 /** Whole seconds have no fraction, so that on SQLite, which compares text, they equal its own timestamps. */

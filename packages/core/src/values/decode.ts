@@ -2,7 +2,7 @@
 
 import type { Kind, ValueType } from '../schema/definition.js';
 import { fromUtf8, toUtf8 } from './bytes.js';
-import { parseInstant, type Zone } from './datetime.js';
+import { isZeroDate, parseInstant, type Zone } from './datetime.js';
 import { roundsAnInteger } from './json.js';
 import { isBytes } from './realms.js';
 
@@ -23,8 +23,6 @@ export function misfit(problem: string): never {
 const holds = (what: string): never =>
   misfit(`holds a value that is not ${what}. Correct the data, or give the column another type with an override`);
 
-const isZeroDate = (text: string) => text.startsWith('0000-00-00');
-
 function text(raw: unknown): string {
   if (typeof raw === 'string') return raw;
   if (!isBytes(raw)) return String(raw);
@@ -35,9 +33,9 @@ function text(raw: unknown): string {
   }
 }
 
-/** MariaDB can compute a zero with a sign. */
+/** MariaDB can compute a zero with a sign. ZEROFILL pads a column, but nothing that is made of it. */
 function decimal(raw: unknown): string {
-  const value = text(raw);
+  const value = text(raw).replace(/^0+(?=\d)/, '');
   return value.startsWith('-0') && !/[1-9]/.test(value) ? value.slice(1) : value;
 }
 
@@ -69,9 +67,9 @@ function exactInteger(raw: unknown): bigint {
 }
 
 /** A 32-bit float arrives widened, 0.1 as 0.10000000149. This is the shortest number that is the same float. */
-function singleFloat(raw: unknown): number {
+export function shortestFloat(raw: unknown): number {
   const number = float(raw);
-  for (let digits = 6; digits <= 9; digits++) {
+  for (let digits = Math.abs(number) < 1e-37 ? 1 : 6; digits <= 9; digits++) {
     const short = Number(number.toPrecision(digits));
     if (Math.fround(short) === number) return short;
   }
@@ -86,11 +84,14 @@ function boolean(raw: unknown): boolean {
   return holds('0 or 1');
 }
 
-function label({ labels }: ValueType): Decode {
+function label({ labels, open }: ValueType): Decode {
+  if (open) return text;
   const known = new Set(labels);
   return (raw) => {
     const value = text(raw);
-    return known.has(value) ? value : misfit('holds a label that its type lacks. Run sqlgen pull, or correct the data');
+    return known.has(value)
+      ? value
+      : misfit('holds a label that its type lacks. Run sqlgen pull, or override it with open: true');
   };
 }
 
@@ -112,7 +113,7 @@ function json(raw: unknown): unknown {
 }
 
 text.passes = "typeof v=='string'";
-decimal.passes = "typeof v=='string'&&v[0]!='-'";
+decimal.passes = "typeof v=='string'&&(v[0]>'0'||v[1]=='.')";
 float.passes = "typeof v=='number'&&v";
 safeNumber.passes = 'Number.isSafeInteger(v)';
 integer.passes = safeNumber.passes;
@@ -123,7 +124,7 @@ const decoders: Record<Kind, (type: ValueType, zone: Zone | undefined) => Decode
     if (mode === 'bigint') return exactInteger;
     return mode === 'string' ? (raw) => String(exactInteger(raw)) : native ? integer : safeNumber;
   },
-  float: ({ bits }) => (bits === 32 ? singleFloat : float),
+  float: ({ bits }) => (bits === 32 ? shortestFloat : float),
   decimal: ({ mode }) => (mode === 'number' ? float : decimal),
   boolean: () => boolean,
   text: () => text,
@@ -143,7 +144,8 @@ const decoders: Record<Kind, (type: ValueType, zone: Zone | undefined) => Decode
       const value = text(raw);
       const instant = parseInstant(value, zone);
       if (!Number.isNaN(instant)) return new Date(instant);
-      if (typeof raw === 'number' || typeof raw === 'bigint') misfit("holds a number. Override the column as 'number'");
+      if (typeof raw === 'number' || typeof raw === 'bigint')
+        misfit("holds a number. Override it with stored: 'seconds' or 'milliseconds'");
       return isZeroDate(value) ? null : misfit('holds a value that no Date can. Pull with --datetime string');
     };
   },

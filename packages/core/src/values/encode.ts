@@ -12,11 +12,13 @@ const encoders: { readonly [K in Kind]?: (type: ValueType, zone: Zone | undefine
   float: ({ bits }) => (bits === 32 ? (value) => Math.fround(value as number) : undefined),
   decimal: ({ mode }) => (mode === 'number' ? Number : String),
   boolean: () => (value) => (value ? 1 : 0),
-  // The engine keeps a set in the order of its labels, and compares it as text.
+  // The engine keeps a set in the order of its labels, and compares it as text. New labels come last.
   set:
     ({ labels = [] }) =>
     (value) =>
-      labels.filter((label) => (value as string[]).includes(label)).join(','),
+      [...new Set([...labels, ...(value as string[])])]
+        .filter((label) => (value as string[]).includes(label))
+        .join(','),
   datetime: ({ mode }, zone) =>
     mode === 'string' ? (value) => withoutOffset(value as string, zone) : (value) => formatClock(value as Date, zone),
   json: () => (value) => (value === jsonNull ? 'null' : JSON.stringify(value)),

@@ -58,6 +58,10 @@ export function typeOfValue(value: unknown): ValueType | undefined {
   return isBytes(value) ? BINARY : undefined;
 }
 
+/** Whether a datetime may have finer seconds than a column keeps. */
+export const isFiner = ({ scale = 6 }: ValueType, to: ValueType): boolean =>
+  to.kind === 'datetime' && scale > (to.scale ?? 6);
+
 /** The form of a type that loses nothing when it is read and bound again. */
 export function exactly(type: ValueType): ValueType {
   const isWide = type.kind === 'bigint' || (type.kind === 'int' && !type.native);

@@ -19,7 +19,7 @@ import type { SqlOptions } from '../pieces/writer.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { withUpdateTimes } from './clock-defaults.js';
-import { assignable, cellSql, givenNames, isConstant, uniqueKeysOf, writableColumn } from './columns.js';
+import { assignable, changedCellSql, givenNames, isConstant, uniqueKeysOf, writableColumn } from './columns.js';
 import type { Outcome, Run } from './run.js';
 import { openTarget, returningClause, tableOf } from './target.js';
 
@@ -76,7 +76,7 @@ function direct(
   let seesNewValue = false;
   const sets = assignments?.map(([column, value]) => {
     frame.seen.columns.length = 0;
-    const sql = frame.write('SET', cellSql(scope.context, column, value));
+    const sql = frame.write('SET', changedCellSql(scope.context, table, column, value));
     seesNewValue ||= assignsInOrder && assigned.some((each) => frame.seen.columns.includes(each));
     assigned.push(column);
     return [column.sql, ' = ', sql];
@@ -110,7 +110,12 @@ function picked(out: StatementWriter, { state, returning }: RowChange, assignmen
   const sets = assignments?.map(([column, value], i) => {
     const expression = isConstant(value) ? undefined : assignable(context, column, asExpression(value) as Expression);
     if (expression) outputs.push(outputOf(`v${i}`, expression));
-    const sql = cellSql(context, column, expression ? new Expression(`${alias}.v${i}`, expression.type, true) : value);
+    const sql = changedCellSql(
+      context,
+      table,
+      column,
+      expression ? new Expression(`${alias}.v${i}`, expression.type, true) : value,
+    );
     return q`${joinsTarget ? `${target}.` : ''}${column.sql} = ${sql}`;
   });
   const rows: SelectState = {

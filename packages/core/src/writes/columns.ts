@@ -11,6 +11,7 @@ import { asExpression, bindAs, isAlwaysNull, Literal, nullAs } from '../model/op
 import { mustShareClock, Now, onClockOf } from '../model/time-zones.js';
 import type { Params } from '../pieces/bound.js';
 import { Piece, type SqlPart } from '../pieces/piece.js';
+import { zeroOf } from '../values/datetime.js';
 import { isBytes } from '../values/realms.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
@@ -78,9 +79,9 @@ export function rowOf(table: Table, given: unknown): PlainRow {
 
 /** Checks and encodes a plain value. */
 export function stored(context: Context, column: StoredColumn, value: unknown): unknown {
-  const { kind, nullable, zeroDate } = column.type;
+  const { nullable, zeroDate } = column.type;
   if (value !== null || !nullable) return context.codecs.storer(column)(value);
-  return zeroDate ? `0000-00-00${kind === 'date' ? '' : ' 00:00:00'}` : null;
+  return zeroDate ? zeroOf(column.type) : null;
 }
 
 /** Whether a value is known before the statement runs. */
@@ -116,6 +117,13 @@ export function cellSql(context: Context, column: StoredColumn, given: unknown):
   }
   const value = expression ? expression.value : given;
   return bindAs(context, column.type, value, 'stored', (each) => stored(context, column, each));
+}
+
+/** The same for a row that exists, whose old value may have a say. */
+export function changedCellSql(context: Context, table: StoredTable, column: StoredColumn, given: unknown): SqlPart {
+  const sql = cellSql(context, column, given);
+  const kept = context.dialect.writing.keepingSrid?.(sql, `${table.ownSql}.${column.sql}`, column.type);
+  return kept && asExpression(given)?.type !== UNKNOWN ? kept : sql;
 }
 
 /** The unique keys, the primary one first. */

@@ -6,7 +6,7 @@ import { openFrame } from '../compile/write-select.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { columnOf, type StoredTable } from '../model/catalog.js';
 import { sqlNamesOf } from '../model/derived.js';
-import { ColumnRef, type OutputColumn } from '../model/expression.js';
+import { ColumnRef, ConvertedRef, type OutputColumn } from '../model/expression.js';
 import { splitAlias } from '../model/resolve.js';
 import { type NameScope, rootOf } from '../model/scope.js';
 import { columnsAt, distinctlyNamed, outputOf } from '../model/state.js';
@@ -46,8 +46,9 @@ export function returningClause(
 ): SqlPart {
   if (!outputs) return '';
   const items = outputs.map(({ name, expression }) => {
-    const { sql, type, name: own } = (expression as ColumnRef).column;
-    const read = context.dialect.read({ sql: table + sql, type });
+    const { sql, name: own } = (expression as ColumnRef).column;
+    const value = expression instanceof ConvertedRef ? expression.conversion.value(table + sql) : table + sql;
+    const read = context.dialect.read({ sql: value, type: expression.type });
     return name === own ? read : [read, ' as ', sqlNamesOf(context.dialect, [{ name }])];
   });
   return [' returning ', list(items)];

@@ -67,5 +67,9 @@ export function statementFailure(
   if (/^(unique|not-null|check|data)$/.test(kind) && statement.action !== 'select') names.table ??= statement.table;
   const unsaid = Object.entries(names).filter(([, name]) => name && !said.includes(name));
   const where = unsaid.length > 0 ? ` (${unsaid.map((pair) => pair.join(' ')).join(', ')})` : '';
-  return new DatabaseError(kind === 'login' ? 'permission' : kind, said + where, { ...names, sql, cause });
+  return new DatabaseError(kind === 'login' ? 'permission' : kind, said + where + (advice ? `. ${advice}` : ''), {
+    ...names,
+    sql,
+    cause,
+  });
 }

@@ -261,7 +261,9 @@ export class RootExecutor implements Executor {
       } catch (error) {
         const { fatal, endedEarly } = transaction.shared;
         const isUnknown = error instanceof ConnectionError && error.outcomeUnknown;
-        if (attempt >= (options.retries ?? 0) || isUnknown || endedEarly || !(isConflict(error) || isConflict(fatal))) {
+        // A second run would write again what the first could not undo.
+        const isUndone = !endedEarly && transaction.kept.size === 0;
+        if (attempt >= (options.retries ?? 0) || isUnknown || !isUndone || !(isConflict(error) || isConflict(fatal))) {
           throw error;
         }
       }

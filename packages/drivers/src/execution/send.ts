@@ -2,6 +2,7 @@ import { DatabaseError, type Result, type SqlgenError, type Statement } from '@s
 import type { ExecutionOptions } from '../config/options.js';
 import { type Command, type Connection, control, shown } from '../connections/connection.js';
 import { restacked, statementFailure } from './failures.js';
+import { keptIn, noteKept } from './kept-writes.js';
 import { type Limit, limitOf } from './limit.js';
 import type { Observe } from './observe.js';
 
@@ -21,13 +22,14 @@ export function failureOf(
   commits: boolean,
 ): SqlgenError {
   const failure = statementFailure(cause as Error, statement, connection, commits, settings.logValues);
+  const kept = keptIn(statement);
   try {
     if (failure instanceof DatabaseError ? failure.kind === 'aborted' : !commits) {
       limit?.check(shown(statement));
     }
-    return restacked(failure, failureOf);
+    return noteKept(restacked(failure, failureOf), kept ? [kept] : []);
   } catch (reached) {
-    return restacked(reached as SqlgenError, failureOf);
+    return noteKept(restacked(reached as SqlgenError, failureOf), kept ? [kept] : []);
   }
 }
 

@@ -12,6 +12,7 @@ import {
 } from '@sqlgen/core';
 import { Turns } from '../connections/turns.js';
 import { innermost, type Joinable, joined, undecided, within } from './ambient.js';
+import { keptIn, keptMessage, noteKept } from './kept-writes.js';
 import { type Limit, limitOf } from './limit.js';
 import { localSettingsOf, makeSettings } from './local-settings.js';
 import { Reading } from './reading.js';
@@ -27,6 +28,8 @@ export class Transaction implements OpenTransaction, Joinable {
   readonly parent: Transaction | undefined;
   phase: Joinable['phase'] = 'open';
   deciding: Promise<void> | undefined;
+  /** The tables without transactions that it has written. */
+  readonly kept = new Set<string>();
   /** Whether it is a test's, so that a savepoint in it stands for a whole transaction. */
   isSandbox = false;
   /** 0 for a real transaction. One inside the user's own starts at 1. */
@@ -130,6 +133,8 @@ export class Transaction implements OpenTransaction, Joinable {
     const limit = limitOf(options, settings.timeout);
     try {
       return await level.#inTurn(async () => {
+        const kept = keptIn(statement);
+        if (kept) for (const each of level.#lineage) each.kept.add(kept);
         const result = await send(settings, connection, statement, limit, false);
         const mayHaveEnded = statement.action === 'raw' && !this.shared.options.pinned;
         if (mayHaveEnded && (await connection.state().catch(() => {})) === 'idle') this.shared.endedEarly = true;
@@ -284,7 +289,8 @@ export class Transaction implements OpenTransaction, Joinable {
     } catch (error) {
       await this.close();
       // A refusal only echoes the error that came first.
-      throw error instanceof DatabaseError && error.kind === 'transaction-closed' ? (error.cause ?? error) : error;
+      const isEcho = error instanceof DatabaseError && error.kind === 'transaction-closed';
+      throw noteKept(isEcho ? (error.cause ?? error) : error, this.kept);
     }
     await this.commit();
     return value;
@@ -304,6 +310,8 @@ export class Transaction implements OpenTransaction, Joinable {
   async rollback(): Promise<void> {
     if (this.phase === 'committed') throw closed('This transaction has already been committed.');
     await this.close();
+    // It is often called on the way out with another error, which it must not replace.
+    for (const table of this.kept) process.emitWarning(keptMessage(table));
   }
 
   /** Never fails: where ROLLBACK cannot be sent, dropping the connection does the same. */
@@ -335,7 +343,7 @@ export class Transaction implements OpenTransaction, Joinable {
       }
     } catch (error) {
       this.phase = 'rolled back';
-      throw error;
+      throw noteKept(error, this.kept);
     } finally {
       if (this.phase === 'rolled back') await undo(shared, savepoint);
       this.#turns.pass();

@@ -151,10 +151,21 @@ export class MysqlConnection extends MysqlExchanges {
     const { mayBeCut, needsLongLists } = known ?? (keeps ? cache.add(text, traitsOf(text)) : traitsOf(text));
     const mayCommit = command.action === 'raw' && !/^[\s(]*(select|with|show)\b/i.test(text);
     const send = () => (mayCommit ? this.#sendRaw(command, mayBeCut) : this.#send(command, mayBeCut));
+    const zeroDates = command.target?.zeroDates && this.#settings.zeroDates;
     try {
+      if (zeroDates) return await this.#withSettings(needsLongLists, true, () => this.#between(zeroDates, send));
       return await (needsLongLists || this.pooled ? this.#withSettings(needsLongLists, false, send) : send());
     } finally {
       if (!keeps) this.#unprepare(text);
+    }
+  }
+
+  async #between<T>([before, after]: readonly [string, string], work: () => Promise<T>): Promise<T> {
+    await this.#ask(before);
+    try {
+      return await work();
+    } finally {
+      if (!this.lost) await this.#ask(after).catch(() => this.destroy());
     }
   }
 

@@ -26,7 +26,7 @@ const numbers: { readonly [Kind in Fault['kind']]?: readonly number[] } = {
   permission: [1044, 1142, 1143, 1227, 1370],
   syntax: [1064, 1149],
   schema: [1049, 1050, 1051, 1054, 1060, 1061, 1091, 1146, 1305, 1356],
-  data: [1265, 1366, 1411, 3140, 3141],
+  data: [1265, 1300, 1366, 1411, 1977, 3140, 3141, 3854, 3988],
   'too-many-rows': [1242],
   'too-large': [1038, 1153, 1260, 1301, 1390, 1461, 1931, 3636],
   // A Galera node that is not part of the primary component.
@@ -46,6 +46,8 @@ export const isDemoted = ({ errno, message }: MysqlError): boolean =>
 const NEEDS_KEY =
   'this login needs TLS or the public key of the server. Add ssl-mode=REQUIRED to the URL, or allowPublicKeyRetrieval=true on a network that you trust';
 
+const MIXED_COLLATIONS = "Wrap a side in e.collate(text, 'utf8mb4_unicode_ci').";
+
 /** What follows a quoted value. */
 const NAMES = /( for key '[^']*'|( for column ('[^']*'|`[^`]*`(\.`[^`]*`)*))? at (row|line) \d+)$/;
 
@@ -54,7 +56,8 @@ export function explain(error: MysqlError): Fault {
   // SIGNAL has the user's own words.
   if (errno === 1644 || sqlState?.startsWith('45')) return faultOf(error);
   if (errno === undefined && message.includes('allowPublicKeyRetrieval')) return { kind: 'other', advice: NEEDS_KEY };
-  return { ...faultOf(error), isStandard: true, ending: NAMES.exec(message)?.[0] };
+  const advice = errno === 1267 || errno === 1270 || errno === 1271 ? MIXED_COLLATIONS : undefined;
+  return { ...faultOf(error), advice, isStandard: true, ending: NAMES.exec(message)?.[0] };
 }
 
 function faultOf(error: MysqlError): Fault {

@@ -16,6 +16,7 @@ export interface Traits {
   readonly text: string;
   /** Whether it recurses, or calls a function whose result the server cuts short or makes NULL, with only a warning. */
   readonly mayBeCut: boolean;
+  /** Whether it builds a list, or is a cursor's page by a long text, and so needs the limits on those raised. */
   readonly needsLongLists: boolean;
 }
 
@@ -24,7 +25,7 @@ export const traitsOf = (text: string): Traits => ({
   mayBeCut: /(concat|concat_ws|json_\w+|hex|repeat|replace|pad|space|base64|cast|convert|insert)\s*\(|recursive/i.test(
     text,
   ),
-  needsLongLists: /group_concat|json_\w+agg/i.test(text),
+  needsLongLists: /group_concat|json_\w+agg|weight_string/i.test(text),
 });
 
 /** A CALL gives a list of results that ends in a header. The first is the one that counts. */

@@ -23,6 +23,8 @@ const names = [
   'autocommit',
   'sql_auto_is_null',
   'sql_select_limit',
+  'max_sort_length',
+  'sort_buffer_size',
   'group_concat_max_len',
   'net_write_timeout',
 ] as const;
@@ -48,6 +50,8 @@ function settingsFor(source: ServerSource, isShared: boolean, inspected: readonl
   if (!modes.some((each) => each === 'STRICT_ALL_TABLES' || (isShared && each === 'STRICT_TRANS_TABLES'))) {
     modes.push('STRICT_ALL_TABLES');
   }
+  const atLeast = (name: (typeof names)[number], least: number) =>
+    String(Math.max(Number(values[names.indexOf(name)]), least));
   const ours = [
     (zone === 'SYSTEM' ? systemZone : zone) === 'UTC' && isShared ? zone : '+00:00',
     modes.join(),
@@ -58,13 +62,16 @@ function settingsFor(source: ServerSource, isShared: boolean, inspected: readonl
     source.single ? autocommit : '1',
     '0',
     '18446744073709551615',
+    // By default a sort sees only the first 256 characters of a text. It needs room for 15 rows' keys.
+    atLeast('max_sort_length', 4096),
+    atLeast('sort_buffer_size', 1_048_576),
     // About the most that a packet holds. At a multiple of 2^28, MySQL 8.4 gives empty strings for some queries.
     '1000000000',
     // The server gives up on a stream whose reader is busy for longer. A pooler does the server's reading.
     source.pooler ? values.at(-1) : '86400',
   ];
   return names
-    .map((name, i) => ({ name, ours: ours[i] as string, theirs: values[i] as string, rare: i >= names.length - 2 }))
+    .map((name, i) => ({ name, ours: ours[i] as string, theirs: values[i] as string, rare: i >= names.length - 4 }))
     .filter((setting) => setting.ours !== setting.theirs);
 }
 
@@ -84,11 +91,20 @@ export class SessionSettings {
   readonly #isShared: boolean;
   readonly #all: readonly Setting[];
   #due: readonly Setting[];
+  /** The SETs around a write to a table with zero dates, where the mode refuses those. */
+  readonly zeroDates: readonly [allow: string, refuse: string] | undefined;
 
   /** `inspected` is what INSPECT gives, from the system's time zone on. */
   constructor(source: ServerSource, inspected: readonly string[]) {
     this.#isShared = source.borrowed || !!source.pooler;
     this.#due = this.#all = settingsFor(source, this.#isShared, inspected);
+    const mode =
+      this.#all.find(({ name }) => name === 'sql_mode')?.ours ?? inspected[2 + names.indexOf('sql_mode')] ?? '';
+    const lenient = mode
+      .split(',')
+      .filter((each) => each !== 'NO_ZERO_DATE' && each !== 'TRADITIONAL')
+      .join();
+    this.zeroDates = lenient === mode ? undefined : [`set sql_mode = '${lenient}'`, `set sql_mode = '${mode}'`];
   }
 
   changes(name: string): boolean {

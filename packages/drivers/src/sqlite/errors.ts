@@ -25,12 +25,16 @@ const kinds: readonly (readonly [RegExp, Fault['kind']])[] = [
   [/^(datatype mismatch|cannot store|malformed JSON|bad JSON path|JSON |integer overflow)|too (big|large)/, 'data'],
 ];
 
+const UNKNOWN_FORM =
+  "A filtered date or datetime holds a number, or text that SQLite cannot compare with a Date. Name its form in an override: stored: 'milliseconds', 'seconds' or 'iso'.";
+
 export function explain({ message, code, errcode }: SqliteError): Fault {
   if (code === 'SQLITE_BUSY_SNAPSHOT' || errcode === 517) return { kind: 'serialization' };
   // A trigger's RAISE has the user's own words.
   if (code === 'SQLITE_CONSTRAINT_TRIGGER' || errcode === 1811) {
     return { kind: message.startsWith('FOREIGN KEY') ? 'foreign-key' : 'other' };
   }
+  if (message.includes("'sqlgen: stored'")) return { kind: 'data', advice: UNKNOWN_FORM };
   const kind = kinds.find(([pattern]) => pattern.test(message))?.[1] ?? 'other';
   const subject = /(?:constraint failed:|column) (.*)$/s.exec(message)?.[1] ?? '';
   if (kind === 'check') return { kind, constraint: subject, isStandard: true };

@@ -61,7 +61,7 @@ const commentOn = (id: string, position: string) => `left join pg_catalog.pg_des
 const qualifier = 'nullif(n.nspname, current_schema())';
 
 const offPathDoubt = ({ native, nativeSchema }: ValueType) =>
-  `The operators of ${native} are in the schema ${nativeSchema}, which is not on the search path, so filters and joins on it fail or miss rows. Add that schema to the role's search_path`;
+  `The operators of ${native} are in the schema ${nativeSchema}, which is not on the search path, so ${native === 'citext' ? 'a join on it minds case' : 'it is compared as text'}. Add that schema to the role's search_path`;
 
 function columnOf(row: CatalogRow<keyof typeof columnFields>, types: Types, view: boolean): CatalogColumn {
   const { type, offPath, ...domain } = resolveType(types, row.type, Number(row.modifier), Number(row.dimensions));

@@ -14,6 +14,9 @@ export const typeFields = {
   hasDefault: 't.typdefaultbin is not null',
   // int2vector and oidvector have elements too, but another text form.
   element: "case when t.typinput = 'pg_catalog.array_in'::regproc then t.typelem end",
+  // An extension's type may lack an order or an equality.
+  ordered: `case when t.typtype = 'b' and t.typelem = 0 and n.nspname <> 'pg_catalog' then
+    (select count(*) = 2 from pg_catalog.pg_operator o where o.oprname in ('<', '=') and o.oprleft = t.oid and o.oprright = t.oid) end`,
   labels: `case when t.typtype = 'e' then
     (select json_agg(e.enumlabel order by e.enumsortorder) from pg_catalog.pg_enum e where e.enumtypid = t.oid) end`,
 };
@@ -81,8 +84,7 @@ export function resolveType(types: Types, id: string | null, modifier: number, d
   if (row.sort === 'e') return { type: { ...named('enum'), labels: JSON.parse(row.labels ?? '[]') } };
   if (nativeSchema === undefined) return { type: builtIn(native, modifier) };
   const isExtension = row.sort === 'b';
-  return {
-    type: named(native === 'citext' && isExtension ? 'text' : 'other'),
-    offPath: isExtension && row.visible !== 't',
-  };
+  const offPath = isExtension && row.visible !== 't';
+  const kind = native === 'citext' && isExtension ? 'text' : 'other';
+  return { type: { ...named(kind), lacksOperators: offPath || row.ordered === 'f' }, offPath };
 }

@@ -12,7 +12,7 @@ import { isCurrentTime } from '../current-time.js';
 import { groupRows } from '../group-rows.js';
 import { type Checked, checksOf, narrowed } from './checks.js';
 import { readIndexSql } from './indexes.js';
-import { valueTypeOf } from './value-type.js';
+import { isGuessed, valueTypeOf } from './value-type.js';
 
 const columnFields = {
   table: 't.name',
@@ -39,6 +39,9 @@ function noneIfBroken(error: unknown): [] {
   throw error;
 }
 
+const guessedType = (sqlType: string) =>
+  `The type ${sqlType} is taken for a number, by its name. If it holds text too, give the override types: { ${JSON.stringify(sqlType)}: 'string' }`;
+
 function columnOf(row: CatalogRow<keyof typeof columnFields>, isRowId: boolean, checked?: Checked): CatalogColumn {
   const sqlType = (row.type ?? '').toLowerCase().replace(/\s+/g, ' ');
   const type = narrowed(valueTypeOf(sqlType, row.default), checked);
@@ -57,7 +60,7 @@ function columnOf(row: CatalogRow<keyof typeof columnFields>, isRowId: boolean, 
     zeroDate: (type.kind === 'date' || type.kind === 'datetime') && /^['"]0000-00-00/.test(defaultSql ?? ''),
     defaultsToNow: isCurrentTime(type, '', defaultSql),
     defaultSql: isRowId ? undefined : asExpression(defaultSql),
-    doubt: type.kind === 'other' ? unknownType(sqlType) : undefined,
+    doubt: type.kind === 'other' ? unknownType(sqlType) : isGuessed(type) ? guessedType(sqlType) : undefined,
   };
 }
 

@@ -19,6 +19,15 @@ const kinds: readonly (readonly [RegExp, Kind])[] = [
   [/real|floa|doub/, 'float'],
 ];
 
+const numberNames =
+  /^((un)?signed )?((tiny|small|medium|big) ?)?(int(eger|\d+)?|uint\d*|real|float\d*|double( precision)?)( (un)?signed| zerofill| auto_?increment| identity)*$/;
+
+/** Whether it is a number only by the rules of affinity, which `int_or_string` is too. SQLite lets it hold text. */
+export const isGuessed = ({ kind, native = '' }: ValueType): boolean =>
+  (kind === 'int' || kind === 'bigint' || kind === 'float') &&
+  /int|real|floa|doub/.test(native) &&
+  !numberNames.test(native);
+
 /** A declared length or width is not kept, since SQLite does not enforce it. */
 export function valueTypeOf(sqlType: string, defaultSql: string | null): ValueType {
   const native = sqlType.replace(/\s*\(.*\)/s, '') || 'any';

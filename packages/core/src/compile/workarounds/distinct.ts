@@ -22,7 +22,9 @@ function sortedOutside(state: SelectState, listing: Listing, distinct: boolean):
     .filter(({ expression }) => !(expression instanceof Literal))
     .map((key) => {
       const name = sortedName(outputs, state, key.expression);
-      return { ...key, expression: new Expression(`sorted.${name}`, key.expression.type, true) };
+      // A geometry has become its text by then.
+      const { type } = dialect.cursorKey?.(key.expression) ?? key.expression;
+      return { ...key, expression: new Expression(`sorted.${name}`, type, true) };
     });
   const rows = selectSql({ ...state, distinct: !distinct, order: [], limit: undefined, offset: undefined }, listing);
   return q`select ${distinct ? 'distinct ' : ''}* from (${rows}) as sorted${orderClause(dialect, state.orderIsIdle ? [] : order)}${limitClause(dialect, state.limit, state.offset)}`;

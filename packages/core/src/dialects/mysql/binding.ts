@@ -1,10 +1,12 @@
 /** How a value is written into a statement, so that the server gives it the right type. */
 
-import { type BoundValue, byVariant } from '../../pieces/bound.js';
+import { type BoundValue, byVariant, Literals, Value } from '../../pieces/bound.js';
 import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import { toHex } from '../../values/bytes.js';
+import { isAscii, isForeign, isNarrow, isUnicode } from '../../values/charsets.js';
 import { isBytes } from '../../values/realms.js';
+import { TEXT } from '../../values/value-types.js';
 import type { Role, Typed } from '../dialect.js';
 import { listOfValues } from '../standard.js';
 import { hexText } from './functions.js';
@@ -22,12 +24,32 @@ function scaleFor({ precision = 0, scale = 0 }: ValueType, value: unknown, role:
   return Math.min(Math.max(digits ?? most, role === 'compared' ? scale : 0), most);
 }
 
+/** The digits after the seconds that a value needs beside a type. More would show in the text that is read. */
+const secondsScale = ({ scale = 0 }: ValueType, value: unknown) =>
+  Math.min(6, Math.max(/\.(\d+)$/.exec(String(value))?.[1]?.length ?? 0, scale));
+
+/** This has the server convert the column, where it would fail to convert the value. */
+function inUnicode({ collation = '' }: ValueType, placeholder: SqlPart, role: Role): SqlPart {
+  const like =
+    /_(unicode_ci|unicode_520_ci)$/.exec(collation)?.[1] ?? (collation.endsWith('_ci') ? 'general_ci' : 'bin');
+  return q`convert(${placeholder} using utf8mb4)${role === 'compared' || collation.startsWith('ucs2') ? ` collate utf8mb4_${like}` : ''}`;
+}
+
 /** Text is compared with a DECIMAL or BIGINT as a float, so an exact value says what it is. */
 export function bind(type: ValueType, placeholder: BoundValue, role: Role): SqlPart {
-  if (isSpatial(type)) return call('st_geomfromtext', placeholder);
+  if (isSpatial(type))
+    return call('st_geomfromtext', placeholder, ...(type.srid && role !== 'compared' ? [String(type.srid)] : []));
   // The driver sends bytes as a string, which a VECTOR refuses.
   if (type.native === 'vector') return q`cast(${placeholder} as binary)`;
+  // MySQL 5.7 takes a zero that the driver binds, as a float, for the year 2000.
+  if (type.native === 'year') return q`cast(${placeholder} as signed)`;
   if (role === 'stored') return placeholder;
+  if (isNarrow(type))
+    return byVariant(
+      placeholder,
+      (value) => isForeign(type, value),
+      (foreign) => (foreign ? inUnicode(type, placeholder, role) : placeholder),
+    );
   const cast = (target: string) => q`cast(${placeholder} as ${target})`;
   switch (type.kind) {
     case 'decimal':
@@ -48,7 +70,13 @@ export function bind(type: ValueType, placeholder: BoundValue, role: Role): SqlP
       if (type.native === 'bit') return q`cast(conv(hex(${placeholder}), 16, 10) as unsigned)`;
       return role === 'alone' ? cast('binary') : placeholder;
     case 'datetime':
-      return role === 'alone' ? cast(`datetime(${type.scale || (type.mode ? 6 : 3)})`) : placeholder;
+      if (role !== 'alone') return placeholder;
+      if (!type.mode) return cast(`datetime(${type.scale || 3})`);
+      return byVariant(
+        placeholder,
+        (value) => secondsScale(type, value),
+        (scale) => cast(`datetime(${scale})`),
+      );
     case 'date':
       return role === 'alone' ? cast('date') : placeholder;
     default:
@@ -56,13 +84,18 @@ export function bind(type: ValueType, placeholder: BoundValue, role: Role): SqlP
   }
 }
 
-const isAscii = (value: unknown) => typeof value === 'string' && /^\p{ASCII}*$/u.test(value);
-
 /**
  * MySQL 8 types a bare placeholder by what stands around it: as a number under MIN, as NULL in an aggregate over a sorted
  * join, and wrongly where it is cast to a time. One that has passed through a function keeps its own type.
  */
 export function bindOnMysql(type: ValueType, placeholder: BoundValue, role: Role): SqlPart {
+  // Beside a column that is not Unicode, MySQL 8 converts a literal, but no placeholder.
+  if (role === 'alone' && isNarrow(type) && placeholder instanceof Value && !isForeign(type, placeholder.value)) {
+    const { value } = placeholder;
+    return isAscii(value) || isUnicode(type)
+      ? bindOnMysql(TEXT, placeholder, role)
+      : new Literals(literal(TEXT, value));
+  }
   const bound = bind(type, placeholder, role);
   if (role !== 'alone' || bound !== placeholder) return bound;
   if (type.kind === 'boolean') return q`cast(${placeholder} as signed)`;
@@ -70,9 +103,11 @@ export function bindOnMysql(type: ValueType, placeholder: BoundValue, role: Role
   // MySQL 8 takes this form for ASCII, and so lets it meet a column of any character set.
   if (type.kind !== 'time')
     return byVariant(placeholder, isAscii, (ascii) => (ascii ? q`ifnull(${placeholder}, '')` : text));
-  const digitsOf = (value: unknown) =>
-    Math.min(6, Math.max(/\.(\d+)$/.exec(String(value))?.[1]?.length ?? 0, type.scale ?? 0));
-  return byVariant(placeholder, digitsOf, (digits) => q`cast(${text} as time(${String(digits)}))`);
+  return byVariant(
+    placeholder,
+    (value) => secondsScale(type, value),
+    (digits) => q`cast(${text} as time(${String(digits)}))`,
+  );
 }
 
 /** MySQL's IN compares times as texts, in which `.5` is not `.500`. */
@@ -92,7 +127,9 @@ function literal(type: ValueType, value: unknown): string {
   return typeof value === 'string' && type.kind !== 'decimal' ? `_utf8mb4 ${hexText(value)}` : String(value);
 }
 
-export function inList({ sql, type }: Typed, values: readonly unknown[]): SqlPart {
+export function inList({ sql, type }: Typed, given: readonly unknown[]): SqlPart {
+  const values = isNarrow(type) ? given.filter((value) => !isForeign(type, value)) : given;
+  if (values.length === 0) return q`(${sql} is null and null)`;
   // A long list is literals, which cannot go through the function that reads a geometry.
   const asText = isComparedAsText(type);
   // One scale for all, so that lists of one length share a text.

@@ -1,10 +1,12 @@
 import { call, q, type SqlPart } from '../../pieces/piece.js';
+import { TEXT } from '../../values/value-types.js';
 import type { Dialect, Typed } from '../dialect.js';
-import { quoteWith, standard } from '../standard.js';
+import { quoteWith, SORTED_LENGTH, standard } from '../standard.js';
+import { zeroAsNull } from '../zero-dates.js';
 import { bind, bindOnMysql, inList, timeInList } from './binding.js';
 import { functions } from './functions.js';
 import { nestingOf } from './nesting.js';
-import { compareAsText, decoder, isComparedAsText, read } from './reading.js';
+import { compareAsText, decoder, isComparedAsText, isSpatial, read } from './reading.js';
 import { writingOf } from './writing.js';
 
 /** The first SELECT of a recursive query fixes each column's width. */
@@ -16,19 +18,34 @@ function widest({ sql, type }: Typed): SqlPart {
   return to === 'int' || to === 'float' || to === 'datetime' ? functions.cast({ sql, type }, to) : sql;
 }
 
+/** The server takes 1 to 99 for two-digit years. 100 stands to all years as those numbers do. */
+const wholeYear = (year: unknown) => ((year as number) > 0 && (year as number) < 100 ? 100 : year);
+
 const family = (name: 'mysql' | 'mariadb'): Dialect => ({
   ...standard,
   name,
   quote: quoteWith('`'),
   instant: 'timestamp',
   // Once a placeholder has been given a number, MySQL 8 makes a double of every later string for it, too.
-  encoder: ({ kind, mode }) => (name === 'mysql' && kind === 'decimal' && !mode ? String : undefined),
+  encoder: ({ kind, mode, native }) =>
+    name === 'mysql' && kind === 'decimal' && !mode ? String : native === 'year' && !mode ? wholeYear : undefined,
+  // A comparison with the zero date itself fails under NO_ZERO_DATE.
+  conversion: (column) =>
+    zeroAsNull(
+      column,
+      (sql) => q`(${sql} < '${column.native === 'timestamp' ? '1970-01-01 00:00:01' : '0000-01-01'}')`,
+    ),
   bind: name === 'mysql' ? bindOnMysql : bind,
   read,
   decoder,
   comparison: (type) => (isComparedAsText(type) ? compareAsText : undefined),
   asNullable: name === 'mysql' ? (sql) => q`case when true then ${sql} end` : undefined,
   sortKey: ({ sql, type }) => (type.native === 'enum' || type.native === 'set' ? q`(${sql} + 0)` : undefined),
+  cursorKey: ({ sql, type }) => (isSpatial(type) ? { sql: read({ sql, type }), type: TEXT } : undefined),
+  sortedPrefix: ({ sql, type: { kind, native, length = Infinity } }) =>
+    (kind === 'text' || kind === 'binary') && length > SORTED_LENGTH && !/bit|enum|set/.test(native ?? '')
+      ? q`if(char_length(${sql}) >= ${String(SORTED_LENGTH)}, crc32(weight_string(left(${sql}, ${String(SORTED_LENGTH)}))), null)`
+      : undefined,
   inList: (left, values) =>
     name === 'mysql' && left.type.kind === 'time' ? timeInList(left.sql, values) : inList(left, values),
   nullSafeEqual: (left, right) => q`${left} <=> ${right}`,

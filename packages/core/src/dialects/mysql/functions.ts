@@ -42,10 +42,10 @@ const create = (): Functions => ({
   collate: (text, name) =>
     standardFunctions.collate(/^.(utf8mb4|uca1400)_/i.test(name) ? q`convert(${text} using utf8mb4)` : text, name),
   random: 'rand()',
-  // Unsigned arithmetic fails below zero.
+  // Unsigned arithmetic fails below zero. Many functions give an unsigned result, such as `year` and `row_number`.
   widen: ({ sql, type }) =>
-    (type.unsigned || type.native === 'year') && type.kind.endsWith('int')
-      ? q`cast(${sql} as ${type.kind === 'int' ? 'signed' : 'decimal(20)'})`
+    (type.unsigned || type.native === 'year' || !type.native) && type.kind.endsWith('int')
+      ? q`cast(${sql} as ${type.kind === 'int' && type.native ? 'signed' : 'decimal(65)'})`
       : sql,
   mod: (dividend, divisor) => call('mod', dividend, divisor),
   cast: ({ sql, type }, to, scale = 30) => {

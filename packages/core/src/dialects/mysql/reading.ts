@@ -12,19 +12,17 @@ const isBits = ({ kind, native }: ValueType) => kind === 'binary' && native === 
 /** A geometry's text form is WKT. A VECTOR is read as bytes, which the driver would turn into numbers. */
 export function read({ sql, type }: Typed): SqlPart {
   if (type.native === 'vector') return q`cast(${sql} as binary)`;
-  // After a function or a sort, a BIT(n) would come as the digits of its number.
-  if (isBits(type)) return q`unhex(hex(cast(${sql} as unsigned)))`;
+  // After a function or a sort, a BIT(n) would come as the digits of its number. At full width it sorts as that does.
+  if (isBits(type)) return q`unhex(lpad(hex(cast(${sql} as unsigned)), 16, '0'))`;
   return isSpatial(type) ? call('st_astext', sql) : sql;
 }
 
-/** Gives a BIT(n) back the zero bytes at its start. */
+/** Cuts a BIT(n) to its own bytes. */
 export function decoder(type: ValueType): Decode | undefined {
   if (!isBits(type)) return undefined;
   return (raw) => {
     const given = raw as Uint8Array;
-    const bytes = new Uint8Array(Math.max(given.length, type.length ?? 0));
-    bytes.set(given, bytes.length - given.length);
-    return bytes;
+    return new Uint8Array(given.subarray(given.findIndex((byte, at) => byte > 0 || at >= 8 - (type.length ?? 1))));
   };
 }
 

@@ -1,9 +1,21 @@
 import { q, type SqlPart } from '../../pieces/piece.js';
+import { isFiner } from '../../values/value-types.js';
 import type { Writing } from '../dialect.js';
+import { nullAsZero } from '../zero-dates.js';
+import { isSpatial } from './reading.js';
 
 export const writingOf = (name: 'mysql' | 'mariadb'): Writing => ({
   defaultOf: () => 'default',
-  assigned: ({ sql }) => sql,
+  keepingSrid: (value, old, type) =>
+    isSpatial(type) && type.srid === undefined
+      ? q`st_geomfromtext(st_astext(${value}), coalesce(nullif(st_srid(${value}), 0), st_srid(${old}), 0))`
+      : undefined,
+  assigned: (value, to) => {
+    // MySQL would round the seconds.
+    const length = String(to.scale ? 20 + to.scale : 19);
+    const cuts = name === 'mysql' && isFiner(value.type, to);
+    return nullAsZero(cuts ? q`left(cast(${value.sql} as datetime(6)), ${length})` : value.sql, to);
+  },
   // INSERT IGNORE would also swallow a bad value or a broken foreign key.
   duplicates: {
     // SQL has no SIGNAL in an expression. An overflow is an error in every mode, and its message shows which sum it was.

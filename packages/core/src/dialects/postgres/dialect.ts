@@ -1,7 +1,7 @@
 import { type BoundValue, byVariant, Value } from '../../pieces/bound.js';
 import { list, q, type SqlPart } from '../../pieces/piece.js';
 import type { Kind, ValueType } from '../../schema/definition.js';
-import { UNKNOWN } from '../../values/value-types.js';
+import { isFiner, UNKNOWN } from '../../values/value-types.js';
 import type { Dialect, Role, Typed } from '../dialect.js';
 import { standard, standardWriting } from '../standard.js';
 import { functions } from './functions.js';
@@ -37,9 +37,14 @@ function typeName(type: ValueType): string {
 /** The server would take a bare value for a `record`, if it is a composite. */
 const isUsersOwn = ({ kind, nativeSchema }: ValueType) => kind === 'other' && nativeSchema !== undefined;
 
+/** Beside a `regclass` and its like, it would take one for an `oid`. */
+const needsItsName = (type: ValueType) => isUsersOwn(type) || (type.kind === 'other' && /^reg/.test(type.native ?? ''));
+
 function typed(type: ValueType, sql: SqlPart, role: Role): SqlPart {
   if (role === 'stored' || type === UNKNOWN) return sql;
-  const name = integerType(type) ?? (role === 'alone' || isUsersOwn(type) ? typeName(type) : undefined);
+  if (role === 'compared' && lacksOperators(type) && (type.element || isUsersOwn(type)))
+    return comparable({ sql: q`${sql}::${typeName(type)}`, type });
+  const name = integerType(type) ?? (role === 'alone' || needsItsName(type) ? typeName(type) : undefined);
   return name ? q`${sql}::${name}` : sql;
 }
 
@@ -54,6 +59,22 @@ function bind(type: ValueType, placeholder: BoundValue, role: Role): SqlPart {
 const incomparable =
   /^(json|xml|point|line|lseg|box|path|polygon|circle|jsonpath|xid|cid|aclitem|refcursor|\w+_snapshot)$/;
 
+/** Such a type is compared and sorted as text. */
+function lacksOperators(type: ValueType): boolean {
+  const { kind, native = '', lacksOperators } = type.element ?? type;
+  return incomparable.test(native) || (!!lacksOperators && kind !== 'text');
+}
+
+/** The operator of a citext whose schema is not on the search path. That of `text` would be found, and mind case. */
+const isOffPath = ({ kind, lacksOperators }: ValueType) => kind === 'text' && !!lacksOperators;
+const operatorOf = (type: ValueType, sign: string) =>
+  isOffPath(type) ? `operator(${standard.quote(type.nativeSchema ?? '')}.${sign})` : sign;
+
+const compareOffPath = ({ sql, type }: Typed, sign: string, value: SqlPart): SqlPart =>
+  sign === '<=>'
+    ? q`coalesce(${sql} ${operatorOf(type, '=')} ${value}, ${sql} is null and ${value} is null)`
+    : q`${sql} ${operatorOf(type, sign)} ${value}`;
+
 /** Whether its kind covers many types, none of which converts to another by itself. */
 const isOfItsOwn = (type: ValueType) => ['enum', 'other', 'array'].includes(type.kind) && type !== UNKNOWN;
 
@@ -63,8 +84,7 @@ function comparable({ sql, type }: Typed, other?: ValueType): SqlPart {
   if (type.kind === 'float' && other?.kind === 'decimal') return functions.cast({ sql, type }, 'decimal');
   if (!isOfItsOwn(type)) return sql;
   const differs = other && other !== UNKNOWN && typeName(other) !== typeName(type);
-  if (differs || incomparable.test((type.element ?? type).native ?? ''))
-    return q`${sql}::${type.kind === 'array' ? 'text[]' : 'text'}`;
+  if (differs || lacksOperators(type)) return q`${sql}::${type.kind === 'array' ? 'text[]' : 'text'}`;
   const needsOwnType = type.domain || (type.element && other?.element && other.native !== type.native);
   return needsOwnType ? q`${sql}::${typeName(type)}` : sql;
 }
@@ -80,6 +100,17 @@ function inRows(lefts: readonly Typed[], columns: () => unknown[][]): SqlPart | 
   return q`(${list(lefts.map((left) => comparable(left)))}) in (select * from unnest(${list(arrays)}))`;
 }
 
+function assigned({ sql, type }: Typed, to: ValueType): SqlPart {
+  if (!isFiner(type, to))
+    return isOfItsOwn(to) && (typeName(type) !== typeName(to) || lacksOperators(to))
+      ? q`${sql}::text::${typeName(to)}`
+      : sql;
+  // The server would round the seconds.
+  if (to.scale === 0 || to.scale === 3) return q`date_trunc('${to.scale ? 'milliseconds' : 'second'}', ${sql})`;
+  const excess = q`extract(microseconds from ${sql})::int % ${String(10 ** (6 - (to.scale ?? 0)))}`;
+  return q`(${sql} - coalesce(${excess}, 0) * interval '1 microsecond')`;
+}
+
 const create = (): Dialect => ({
   ...standard,
   name: 'postgres',
@@ -90,6 +121,13 @@ const create = (): Dialect => ({
   encoder,
   bind,
   comparable,
+  comparison: (type) => (isOffPath(type) ? compareOffPath : undefined),
+  // The text form of an array keeps its bounds, and all the digits of its elements.
+  cursorKey: (value) => {
+    const { element, native, nativeSchema } = value.type;
+    const own = lacksOperators(value.type) ? { native: '_text' } : { native, nativeSchema };
+    return element && native ? { sql: comparable(value), type: { kind: 'other', ...own } } : undefined;
+  },
   mayBeComposite: isUsersOwn,
   typedNull: (sql, type) => comparable({ sql: typed(type, q`${sql}::text`, 'alone'), type }),
   inList: (left, values) => {
@@ -101,8 +139,8 @@ const create = (): Dialect => ({
     // An array of several dimensions has no array type of its own.
     if (left.type.kind === 'other' && left.type.native?.startsWith('_'))
       return q`${left.sql} = any(select unnest(${all}::text[])::${typeName(left.type)})`;
-    const name = integerType(left.type) ?? (isUsersOwn(left.type) ? typeName(left.type) : undefined);
-    return q`${comparable(left)} = any(${all}${name ? `::${name}[]` : ''})`;
+    const name = integerType(left.type) ?? (needsItsName(left.type) ? typeName(left.type) : undefined);
+    return q`${comparable(left)} ${operatorOf(left.type, '=')} any(${all}${name ? `::${name}[]${lacksOperators(left.type) ? '::text[]' : ''}` : ''})`;
   },
   inRows,
   indexesNullSafe: false,
@@ -110,7 +148,8 @@ const create = (): Dialect => ({
   computesSkippedRows: true,
   nullSafeEqual: (left, right) => q`${left} is not distinct from ${right}`,
   like: ({ sql, type }, pattern, caseBlind) =>
-    q`${sql}${type.kind === 'text' ? '' : '::text'} ${caseBlind ? 'ilike' : 'like'} ${pattern}`,
+    // LIKE fails under a nondeterministic collation.
+    q`${sql}${type.kind === 'text' ? '' : '::text'}${type.caseInsensitive && type.collation ? ' collate "default"' : ''} ${caseBlind || (type.caseInsensitive && (type.collation || type.lacksOperators)) ? 'ilike' : 'like'} ${pattern}`,
   hasZeroDates: false,
   nullsAreLow: false,
   noLimit: 'all',
@@ -127,8 +166,7 @@ const create = (): Dialect => ({
     ...standardWriting,
     // Each partition numbers its own rows.
     rowId: ['tableoid', 'ctid'],
-    assigned: ({ sql, type }, to) =>
-      isOfItsOwn(to) && typeName(type) !== typeName(to) ? q`${sql}::text::${typeName(to)}` : sql,
+    assigned,
   },
 });
 

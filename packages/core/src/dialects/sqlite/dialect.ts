@@ -4,8 +4,9 @@ import { toHex, toUtf8 } from '../../values/bytes.js';
 import { isBytes } from '../../values/realms.js';
 import type { Dialect, Typed } from '../dialect.js';
 import { listOfValues, standard, standardWriting } from '../standard.js';
+import { assigned, conversion, decoder, encoder, looseDates, UTC } from './datetimes.js';
 import { functions } from './functions.js';
-import { nesting } from './nesting.js';
+import { nesting, quoted, unquote } from './nesting.js';
 
 function literal(value: unknown): string {
   if (isBytes(value)) return `x'${toHex(value)}'`;
@@ -24,9 +25,14 @@ function caseBlindPattern(pattern: string): string {
   });
 }
 
-/** A column with no type, such as an expression in a view, is read as text, but no text equals a number in it. */
+/** A column with no type, such as an expression in a view, is read as text, but no text equals a number or a blob in it. */
 const isUntyped = ({ kind, native }: ValueType) =>
-  kind === 'other' && native !== undefined && !/char|clob|text/.test(native);
+  kind === 'other'
+    ? native !== undefined && !/char|clob|text/.test(native)
+    : kind === 'text' && /blob|binary/.test(native ?? '');
+
+/** A value of any class, which is read and given as its SQL literal. */
+const QUOTED: ValueType = { kind: 'other' };
 
 function numberIn(text: string): (number | bigint)[] {
   if (/^-?\d{1,19}$/.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text)) return [BigInt(text)];
@@ -36,24 +42,27 @@ function numberIn(text: string): (number | bigint)[] {
 function comparedUntyped({ sql }: Typed, operator: string, value: SqlPart): SqlPart {
   const number = q`case when cast(${value} as numeric) = ${value} then cast(${value} as numeric) else ${value} end`;
   // This form can use an index.
-  if (operator === '=') return q`${sql} in (${value}, ${number})`;
-  return q`${sql} ${operator === '<=>' ? 'is' : operator} case typeof(${sql}) when 'text' then ${value} else ${number} end`;
+  if (operator === '=') return q`${sql} in (${value}, ${number}, cast(${value} as blob))`;
+  return q`${sql} ${operator === '<=>' ? 'is' : operator} case typeof(${sql}) when 'text' then ${value} when 'blob' then cast(${value} as blob) else ${number} end`;
 }
 
 const create = (): Dialect => ({
   ...standard,
   name: 'sqlite',
   maxValues: 32_766,
-  // No column has this type: it marks what SQLite's own clock gives, which is UTC.
-  instant: 'utc',
-  // A datetime is kept as the text that it was given as.
-  encoder: ({ kind, mode }) => (kind === 'datetime' && mode ? String : undefined),
+  instant: UTC.native as string,
+  encoder: (type) => (type === QUOTED ? unquote : encoder(type)),
+  read: ({ sql, type }) => (type === QUOTED ? q`nullif(${quoted(sql)}, 'NULL')` : sql),
+  cursorKey: ({ sql, type }) => (isUntyped(type) ? { sql, type: QUOTED } : undefined),
+  decoder,
+  conversion,
+  looseDates,
   comparison: (type) => (isUntyped(type) ? comparedUntyped : undefined),
   bind: ({ kind, mode }, placeholder, role) =>
     kind === 'decimal' && !mode && role !== 'stored' ? q`cast(${placeholder} as numeric)` : placeholder,
   inList: ({ sql, type }, values) => {
-    const numbers = isUntyped(type) ? (values as string[]).flatMap(numberIn) : [];
-    const exact = type.kind === 'decimal' ? values.map(Number) : values.concat(numbers);
+    const others = isUntyped(type) ? (values as string[]).flatMap((text) => [...numberIn(text), toUtf8(text)]) : [];
+    const exact = type.kind === 'decimal' ? values.map(Number) : values.concat(others);
     return q`${sql} in (${listOfValues(exact, (placeholder) => placeholder, literal)})`;
   },
   tuples: 'values ',
@@ -72,6 +81,7 @@ const create = (): Dialect => ({
   writing: {
     ...standardWriting,
     defaultOf: (defaultSql) => (defaultSql === undefined ? 'null' : `(${defaultSql}\n)`),
+    assigned,
     replace: true,
     rowId: ['_rowid_'],
     refusesSeveral: false,

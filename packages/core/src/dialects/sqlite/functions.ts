@@ -2,12 +2,10 @@ import { Value } from '../../pieces/bound.js';
 import { call, q, type SqlPart } from '../../pieces/piece.js';
 import type { DateUnit, Functions } from '../dialect.js';
 import { boundJsonPath, standardFunctions } from '../standard.js';
+import { datetime } from './datetimes.js';
 import { documents } from './documents.js';
 
 const formats = { year: '%Y', month: '%m', day: '%d', hour: '%H', minute: '%M', second: '%S' };
-
-/** Datetimes are compared as text, so this gives the form that sqlgen writes: a fraction only where there is one. */
-const datetime = (args: SqlPart) => q`replace(strftime('%Y-%m-%d %H:%M:%f', ${args}), '.000', '')`;
 
 const field = (format: string, args: SqlPart) => q`cast(strftime('${format}', ${args}) as integer)`;
 

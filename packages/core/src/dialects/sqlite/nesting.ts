@@ -15,15 +15,17 @@ const isMixed = ({ kind, native = '' }: ValueType) => /^(binary|other|json)$/.te
 const isQuoted = (type: ValueType) =>
   isMixed(type) || (type.kind === 'int' ? !type.native : ['bigint', 'float', 'decimal'].includes(type.kind));
 
+/** A value of any class as text. QUOTE alone ends a text at a NUL. */
+export const quoted = (sql: SqlPart): SqlPart => q`iif(typeof(${sql}) = 'text', '''' || ${sql}, quote(${sql}))`;
+
 function cell({ sql, type }: Typed): SqlPart {
-  // QUOTE ends text at a NUL.
-  if (isMixed(type)) return q`iif(typeof(${sql}) = 'text', '''' || ${sql}, quote(${sql}))`;
+  if (isMixed(type)) return quoted(sql);
   if (isQuoted(type)) return call('quote', sql);
   // Joining it to nothing makes plain text of a blob, and of JSON, which an array would take in as part of itself.
   return type.kind === 'int' || type.kind === 'boolean' ? sql : q`${sql} || ''`;
 }
 
-function unquote(cellValue: unknown): unknown {
+export function unquote(cellValue: unknown): unknown {
   const literal = cellValue as string;
   if (literal === 'NULL') return null;
   if (literal[0] === "'") return literal.slice(1);

@@ -7,7 +7,7 @@ import { bare, filters } from '../../model/junction.js';
 import { type NameScope, rootOf } from '../../model/scope.js';
 import { list, q, type SqlPart } from '../../pieces/piece.js';
 import { withUpdateTimes } from '../clock-defaults.js';
-import { anyColumn, cellSql, writableColumn } from '../columns.js';
+import { anyColumn, changedCellSql, writableColumn } from '../columns.js';
 import { tableOf } from '../target.js';
 import type { Reaction, Upsert } from './upsert.js';
 
@@ -54,7 +54,13 @@ export function conflictClause(
     if (given === undefined) return [];
     const column = writableColumn(table, name);
     frame.seen.columns.length = 0;
-    return [{ column, value: frame.write('SET', cellSql(context, column, given)), reads: new Set(frame.seen.columns) }];
+    return [
+      {
+        column,
+        value: frame.write('SET', changedCellSql(context, table, column, given)),
+        reads: new Set(frame.seen.columns),
+      },
+    ];
   });
   // With nothing to change, a column is set to itself, so that the row still counts and is returned.
   const idle = anyColumn(table, upsert.key.length > 0 ? upsert.key : undefined);

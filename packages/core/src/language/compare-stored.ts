@@ -1,0 +1,71 @@
+/** Comparisons that the plain operator would get wrong, because of what a column stores or cannot store. */
+
+import type { Context } from '../model/context.js';
+import { ConvertedRef, Expression } from '../model/expression.js';
+import { and, FALSE, not, or, Pending, predicate } from '../model/junction.js';
+import { isNull, isValue, Literal } from '../model/operands.js';
+import { byVariant, Param, Slot } from '../pieces/bound.js';
+import { Deferred, q } from '../pieces/piece.js';
+import { isForeign, isNarrow } from '../values/charsets.js';
+import { isZeroDate } from '../values/datetime.js';
+import { TEXT } from '../values/value-types.js';
+import { type Compare, compareLoosely } from './loose-dates.js';
+
+export const areValues = (given: unknown): boolean => [given].flat().every(isValue);
+
+/** `special` where a value on the right passes `test`. */
+function byValue(given: unknown, test: (value: unknown) => boolean, special: Expression, usual: Expression) {
+  const isMet = (value: unknown) => [value].flat().some((each) => test(each instanceof Literal ? each.value : each));
+  const bound = given instanceof Param ? given.bind((value) => value) : given instanceof Slot && given;
+  if (!bound) return isMet(given) ? special : usual;
+  const chosen = byVariant(bound, isMet, (isSpecial) => (isSpecial ? special : usual));
+  const sql = new Deferred((out) => out.add(chosen), usual);
+  return usual instanceof Pending ? new Pending(sql, usual.nullable, usual.settle) : predicate(sql, usual.nullable);
+}
+
+/** The column itself is tested, so that an index can serve. */
+function converted(context: Context, left: ConvertedRef, word: string, given: unknown, compare: Compare) {
+  const { stored, conversion } = left;
+  const zero = conversion.isZero?.(stored);
+  if (given === null || isNull(given)) {
+    const [test, isZero] = [compare(context, stored, word, null), zero ? predicate(zero, false) : FALSE];
+    return word === 'is not' ? and([test, not(isZero)]) : or([test, isZero]);
+  }
+  if (zero ? word === '<=>' || (word === 'in' && !areValues(given)) : !areValues(given)) return undefined;
+  const test = compare(context, stored, word, given);
+  if (!zero || test === FALSE) return test;
+  const isZero = predicate(zero, false);
+  const guarded = or([and([test, not(isZero)]), and([isZero, predicate('null', true)])]);
+  // A zero date that is spelled out still finds its rows.
+  return byValue(given, isZeroDate, test, guarded);
+}
+
+/** `undefined` where the plain comparison, `asItIs`, is right. */
+export function compareStored(
+  context: Context,
+  left: Expression,
+  word: string,
+  given: unknown,
+  compare: Compare,
+  asItIs: Compare,
+): Expression | undefined {
+  const { type } = left;
+  const { looseDates, comparable } = context.dialect;
+  if (left instanceof ConvertedRef) return converted(context, left, word, given, compare);
+  if (given === null || isNull(given)) return undefined;
+  if (looseDates && type.kind.startsWith('date'))
+    return compareLoosely(context, looseDates, left, word, given, compare);
+  if (!(type.open || type.charset) || !/^(=|!=|<>|<=>|i?like|in)$/.test(word)) return undefined;
+  if (isNarrow(type) && word !== 'in' && isValue(given)) {
+    // No row holds a text that the character set cannot, so none need be read.
+    const never = word === '<=>' ? FALSE : predicate(q`(${left} is null and null)`, left.nullable);
+    const special = /!=|<>/.test(word) ? not(never) : never;
+    return byValue(given, (value) => isForeign(type, value), special, asItIs(context, left, word, given));
+  }
+  // PostgreSQL fails on a label that its enum lacks.
+  const text = type.open && areValues(given) ? comparable(left, TEXT) : left;
+  if (text === left) return undefined;
+  const asText = asItIs(context, new Expression(text, TEXT, left.nullable, false, left.label), word, given);
+  const isNew = (value: unknown) => !type.labels?.includes(value as string);
+  return byValue(given, isNew, asText, asItIs(context, left, word, given));
+}
