@@ -1,12 +1,19 @@
 packages:
   - packages/*
   - test
+  - test/runtimes
   - bench
   - examples/bookshop
 onlyBuiltDependencies:
   - better-sqlite3
   - esbuild
 ignoredBuiltDependencies:
+  - "@parcel/watcher"
+  - bun
+  - deno
+  - sharp
+  - unrs-resolver
+  - workerd
   - cpu-features
   - protobufjs
   - ssh2

@@ -10,8 +10,8 @@ const REPORT = 'api-report.md';
 const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
 
 const entries = Object.entries(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).exports)
-  .filter(([, target]) => target.types)
-  .map(([path, target]) => ({ name: `sqlgen${path.slice(1)}`, file: join(root, target.types) }));
+  .filter(([, target]) => target.import)
+  .map(([path, target]) => ({ name: `sqlgen${path.slice(1)}`, file: join(root, target.import.types) }));
 const files = readdirSync(join(root, 'dist'), { recursive: true })
   .filter((file) => file.endsWith('.d.ts'))
   .map((file) => join(root, 'dist', file));

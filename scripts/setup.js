@@ -1,13 +1,16 @@
-// Installs what one task needs, with nothing but Node and npm at hand: node scripts/setup.js <test|demo|bench>
+// Installs what one task needs, with nothing but Node and npm at hand: node scripts/setup.js <test|slow|demo|bench>
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
+const TESTED = ['test', 'packages/drivers', 'packages/codegen', 'packages/migrate', 'examples/bookshop'];
+
 /** The workspace packages that each task needs beside the root. The first holds the task's stamp. */
 const FOLDERS = {
-  test: ['test', 'packages/drivers', 'packages/codegen', 'packages/migrate', 'examples/bookshop'],
+  test: TESTED,
+  slow: ['test/runtimes', ...TESTED],
   demo: ['examples/bookshop'],
   bench: ['bench'],
 };

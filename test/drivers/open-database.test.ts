@@ -7,7 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { type DatabaseTarget, openDatabase } from '@sqlgen/drivers';
 import { afterAll, describe, expect, it } from 'vitest';
-import { loadDriver } from '../../packages/drivers/src/config/load-driver.js';
+import { driverFailure } from '../../packages/drivers/src/config/load-driver.js';
 import { parseServerUrl } from '../../packages/drivers/src/config/server-url.js';
 import { createTestDatabase, engines } from '../support/engines.js';
 import { failureOf, isMysql, statementsFor } from './executors.js';
@@ -103,7 +103,8 @@ it('names the command that installs a missing driver', async () => {
   const name = 'a-driver-that-is-not-installed';
   const load = () =>
     Promise.resolve().then(() => process.getBuiltinModule('module').createRequire(import.meta.url)(name));
-  await expect(loadDriver(load, name)).rejects.toThrow(`The driver ${name} is not installed. Run: npm install ${name}`);
+  const { message } = await load().catch((cause) => driverFailure(cause, name));
+  expect(message).toBe(`The driver ${name} is not installed. Run: npm install ${name}`);
 });
 
 describe.each(engines.filter(({ dialect }) => dialect !== 'sqlite'))('$name', (engine) => {

@@ -97,11 +97,10 @@ describe.each(['typescript-5.4', 'typescript', 'typescript-7'])('with %s', (comp
 
 test('publint and are-the-types-wrong find nothing', async () => {
   expect(await succeed(folder, tool('.bin/publint'), 'run', tarball, '--strict')).toContain('All good');
-  // The package is ESM only. `require` loads it all the same from Node 20.19, which this rule does not know.
-  await succeed(folder, tool('.bin/attw'), tarball, '--no-definitely-typed', '--ignore-rules', 'cjs-resolves-to-esm');
+  await succeed(folder, tool('.bin/attw'), tarball, '--no-definitely-typed');
 });
 
-// Here because it needs the build that `npm pack` made.
+// Here because it needs the build.
 test('the demo prints rows and a compiler error, and its committed types are current', async () => {
   const generated = () => ['schema.ts', 'schema.json'].map((file) => read(ROOT, 'examples/bookshop/db', file));
   const committed = generated();

@@ -1,13 +1,30 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { succeed } from './commands.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-/** Builds the package, as `npm pack` always does, and gives the tarball's path. */
+/** Packs what `npm run test:slow` has built, and gives the tarball's path. Several test files do so at once. */
 export async function pack(folder: string): Promise<string> {
-  await succeed(ROOT, 'npm', 'pack', '--pack-destination', folder);
+  const staged = join(folder, 'staged');
+  const { scripts: _, ...manifest } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  for (const name of [...manifest.files, 'README.md', 'LICENSE'])
+    cpSync(join(ROOT, name), join(staged, name), { recursive: true });
+  // With its scripts, npm would build it again.
+  writeFileSync(join(staged, 'package.json'), JSON.stringify(manifest));
+  await succeed(staged, 'npm', 'pack', '--pack-destination', folder);
+  rmSync(staged, { recursive: true });
   return join(folder, readdirSync(folder).find((file) => file.endsWith('.tgz')) ?? 'no tarball');
 }
 

@@ -2,6 +2,7 @@
 
 import type { Dialect } from '../dialects/dialect.js';
 import { abilitiesOf } from '../dialects/features.js';
+import { shareClasses } from '../errors/copies.js';
 import { refuse } from '../errors/refuse.js';
 import type { Executor, OpenTransaction, RunOptions, TransactionOptions } from '../execution/executor.js';
 import { ConditionOnTable, condition } from '../language/condition.js';
@@ -31,6 +32,7 @@ import type { Command } from './command.js';
 import type { Database, DatabaseOptions } from './database.js';
 import { planRaw, queryRaw, runRaw } from './raw.js';
 import { inSchema } from './schemas.js';
+import { sharePieces } from './shared-classes.js';
 
 /** Where queries start: a database, or what `with` gives. */
 export class QueryStarter {
@@ -229,6 +231,8 @@ export function createDatabase<S extends SchemaShape>(
   // Node would otherwise show the builder's values, and its database's settings.
   for (const { prototype } of [SelectBuilder, WriteBuilder])
     Reflect.set(prototype, Symbol.for('nodejs.util.inspect.custom'), prototype.toString);
+  sharePieces();
+  shareClasses({ QueryFragment, ConditionOnTable, SelectBuilder });
   const prefix = options.prefix ?? schema.prefix ?? '';
   if (typeof prefix !== 'string') refuse('The prefix option takes a string.');
   const { strict = false } = options;

@@ -6,6 +6,7 @@ import { Deferred, list, Piece } from '../pieces/piece.js';
 import type { AnyExpr, Expr, Needs, Noted, Parameter, UsesParam } from '../typing/expr.js';
 import type { Derived } from '../typing/outputs.js';
 import type { Codec, CodecShape } from '../values/codec.js';
+import { sharePieces } from './shared-classes.js';
 
 /** SQL text with its values. It can stand as a condition as it is, and as any expression once it has a codec. */
 export interface Sql<Uses = never> extends Expr<unknown, 'unknown', Uses> {
@@ -99,6 +100,7 @@ function splitAtPlaceholders(text: string): string[] {
 }
 
 function createTag(): Record<keyof SqlTag, unknown> {
+  sharePieces();
   const tag = (text: TemplateStringsArray, ...parts: unknown[]) =>
     Array.isArray(text) && Array.isArray(text.raw)
       ? interleave(

@@ -1,3 +1,5 @@
+import { shareClasses } from './copies.js';
+
 /** The base of every error that sqlgen throws. No message holds a password or a bound value. */
 export class SqlgenError extends Error {
   override name = 'SqlgenError';
@@ -72,3 +74,5 @@ export class DatabaseError extends SqlgenError {
     this.sql = details.sql;
   }
 }
+
+shareClasses({ SqlgenError, ConnectionError, QueryBuildError, ValueError, DatabaseError });

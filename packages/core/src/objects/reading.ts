@@ -1,5 +1,6 @@
 /** The start of every call: its options, and the object measured against them. */
 
+import { sharePieces } from '../database/shared-classes.js';
 import { oneOf, refuse } from '../errors/refuse.js';
 import { basicOperators, searchOperators } from '../language/compare.js';
 import type { Context } from '../model/context.js';
@@ -22,6 +23,7 @@ export interface Reading {
 
 export function readingOf(db: unknown, object: unknown, options: unknown, known: readonly string[]): Reading {
   const whole = (db as { session?: Session } | undefined)?.session?.context;
+  sharePieces();
   if (!whole) refuse('The first argument is a database or a transaction, and the second is the query object.');
   if (!isPlainObject(options)) refuse(`The options are an object of ${known.join(', ')}.`);
   // An allow-list that is misspelled, or `undefined` by mistake, must not pass for none.

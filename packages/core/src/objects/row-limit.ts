@@ -1,3 +1,4 @@
+import { shareClasses } from '../errors/copies.js';
 import type { RunOptions } from '../execution/executor.js';
 import { SelectBuilder } from '../reads/select-builder.js';
 import { Part } from './part.js';
@@ -16,6 +17,7 @@ async function allWithin(builder: SelectBuilder, max: number, options: RunOption
  */
 export function withRowLimit(builder: SelectBuilder, max: number): SelectBuilder {
   if (max === Infinity) return builder;
+  shareClasses({ SelectBuilder });
   return new Proxy(builder, {
     get(target, key) {
       if (key === 'all' && target.state.limit === undefined)

@@ -1,3 +1,4 @@
+import { shareClasses } from '../errors/copies.js';
 import { QueryBuildError } from '../errors/errors.js';
 import type { Encode } from '../values/encode.js';
 import type { Assembly } from './assembly.js';
@@ -130,3 +131,5 @@ export class Param {
     return new LateValue((_, params) => encode(this.read(params)), this.name);
   }
 }
+
+shareClasses({ Param });

@@ -1,5 +1,6 @@
 /** The public codecs, which give a type to SQL that sqlgen cannot see into. */
 
+import { shareClasses } from '../errors/copies.js';
 import { refuse } from '../errors/refuse.js';
 import type { ValueType } from '../schema/definition.js';
 import { isPlainObject, type JsonValue } from './json.js';
@@ -28,6 +29,8 @@ export class TypeCodec {
     readonly nullable: boolean,
   ) {}
 }
+
+shareClasses({ TypeCodec });
 
 export function codecOf(given: unknown): TypeCodec {
   return given instanceof TypeCodec ? given : refuse('This takes a codec, such as codec.text or codec.int.');

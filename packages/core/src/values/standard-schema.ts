@@ -1,5 +1,6 @@
 /** Version 1 of the Standard Schema interface, which zod, valibot and sqlgen's formatters all have. */
 
+import { shareClasses } from '../errors/copies.js';
 import { ValueError } from '../errors/errors.js';
 import { refuse, shown } from '../errors/refuse.js';
 
@@ -85,6 +86,8 @@ export class InputError extends ValueError {
     Object.defineProperty(this, 'issues', { value: byField });
   }
 }
+
+shareClasses({ InputError });
 
 export function standardSchema(given: unknown, what: string): StandardSchema {
   const standard = (given as Partial<StandardSchema> | null | undefined)?.['~standard'];

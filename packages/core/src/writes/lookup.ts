@@ -1,3 +1,5 @@
+import { shareClasses } from '../errors/copies.js';
+
 /** A foreign key's value, to be found by a filter on its parent. */
 export class Lookup<out Filter = unknown> {
   /** Exists only for the compiler. */
@@ -5,6 +7,8 @@ export class Lookup<out Filter = unknown> {
 
   constructor(/** @internal */ readonly filter: unknown) {}
 }
+
+shareClasses({ Lookup });
 
 /**
  * Stands for a foreign key in `values` and `set`: the key of the one parent that passes the filter. With no such parent

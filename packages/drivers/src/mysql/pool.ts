@@ -8,6 +8,15 @@ import type { DriverPool } from './driver.js';
 
 const isLoopback = (host: string) => /^(localhost|127(\.\d+){3}|::1)$/i.test(host);
 
+/** As on Cloudflare Workers. mysql2 compiles its row parsers unless it is told not to. */
+function forbidsEval(): boolean {
+  try {
+    return !new Function('return true')();
+  } catch {
+    return true;
+  }
+}
+
 export function createPool(server: Server): DriverPool {
   const { host = 'localhost', port = 3306, socket, user, password, database, ssl, poolSize, connectTimeout } = server;
   const rotates = typeof password === 'function';
@@ -42,6 +51,7 @@ export function createPool(server: Server): DriverPool {
     ...(rotates && (ssl || undefined)?.rejectUnauthorized && { enableCleartextPlugin: true }),
     // MySQL 8 needs its public key for a first login without TLS. On loopback nobody can swap the key on its way.
     allowPublicKeyRetrieval: isLoopback(host),
+    disableEval: forbidsEval(),
     keepAliveInitialDelay: 30_000,
     ...server.driverOptions,
   } as mysql2.PoolOptions) as unknown as DriverPool;

@@ -1,6 +1,6 @@
 /** The pool that sqlgen opens, and how its clients log in. */
 
-import { loadDriver } from '../config/load-driver.js';
+import { driverFailure } from '../config/load-driver.js';
 import type { ServerConfig } from '../config/options.js';
 import { freshPassword, type Server } from '../config/server-config.js';
 import type { DriverClient, DriverPool } from './driver.js';
@@ -46,8 +46,16 @@ export interface OwnPool {
   adaptsTo(error: PostgresError): boolean;
 }
 
+async function loadPg() {
+  try {
+    return (await import('pg')).default;
+  } catch (cause) {
+    throw driverFailure(cause, 'pg');
+  }
+}
+
 export async function createPool(server: Server): Promise<OwnPool> {
-  const { default: pg } = await loadDriver(() => import('pg'), 'pg');
+  const pg = await loadPg();
   const { user, password, database, ssl, poolSize, connectTimeout, driverOptions } = server;
   const skipsIdentity = ssl && !ssl.verifyIdentity && { checkServerIdentity: () => undefined };
   const config = {

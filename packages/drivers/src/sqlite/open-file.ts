@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { checkEngine, checkKeys, misconfigured } from '../config/checks.js';
-import { loadDriver } from '../config/load-driver.js';
+import { driverFailure } from '../config/load-driver.js';
 import type { ServerConfig, SqliteConfig } from '../config/options.js';
 import { engineOfUrl } from '../config/server-url.js';
 import { isBusy } from './errors.js';
@@ -47,10 +47,14 @@ export function sqliteConfigOf(target: string | SqliteConfig): SqliteConfig {
 type Open = (file: string, readOnly: boolean) => object;
 
 async function betterSqlite(): Promise<Open> {
-  const { default: Database } = await import('better-sqlite3');
-  // The native part is loaded only by the first database.
-  new Database(MEMORY).close();
-  return (file, readonly) => new Database(file, { readonly, timeout: 0 });
+  try {
+    const { default: Database } = await import('better-sqlite3');
+    // The native part is loaded only by the first database.
+    new Database(MEMORY).close();
+    return (file, readonly) => new Database(file, { readonly, timeout: 0 });
+  } catch (cause) {
+    throw driverFailure(cause, 'better-sqlite3', 'better-sqlite3@12');
+  }
 }
 
 function nodeSqlite(): Open | undefined {
@@ -63,7 +67,7 @@ function nodeSqlite(): Open | undefined {
 async function driverFor({ driver }: SqliteConfig): Promise<Open> {
   if (driver === 'node:sqlite') return nodeSqlite() ?? misconfigured('node:sqlite needs Node 22.16 or later.');
   try {
-    return await loadDriver(betterSqlite, 'better-sqlite3', 'better-sqlite3@12');
+    return await betterSqlite();
   } catch (error) {
     const fallback = driver ? undefined : nodeSqlite();
     if (fallback) return fallback;
