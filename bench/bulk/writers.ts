@@ -148,7 +148,8 @@ function kyselyWriter(engine: Engine, url: string): Writer {
           ? insert.onConflict((on) => on.column('id').doUpdateSet(update))
           : insert.onDuplicateKeyUpdate(update),
       ),
-    ids: engine === 'mysql' ? undefined : async (rows) => idsOf(await send(rows, (insert) => insert.returning('id'))),
+    ids:
+      engine !== 'postgres' ? undefined : async (rows) => idsOf(await send(rows, (insert) => insert.returning('id'))),
     close: () => db.destroy(),
   };
 }

@@ -205,6 +205,52 @@ describe.each(engines)('$name', async (engine) => {
     expect(await long.all()).toEqual(expected);
   });
 
+  test.runIf(isMysql(engine.dialect))(
+    'an include with a limit sorts rows that are larger than the sort buffer',
+    async () => {
+      await using large = await createTestDatabase(
+        engine,
+        `${schemaSql(engine)} alter table pets add papers json, add story longtext;
+      update pets set papers = json_array(repeat('x', 400000)), story = repeat('y', 400000) where id < 4;
+      update pets set owner_id = 6 where id < 4`,
+      );
+      await using own = connectTo(await describeSchema(large.url), large.url);
+      for (const column of ['papers', 'story']) {
+        const query = own
+          .from('owners')
+          .include('pets', (pet) => pet.select('id', column).orderBy('name', 'desc').orderBy('id').limit(2));
+        expect(await query.find(6)).toMatchObject({ pets: [{ id: 2 }, { id: 3 }] });
+      }
+    },
+  );
+
+  test.runIf(isMysql(engine.dialect))("tupleIn compares text by its column's collation, as = does", async () => {
+    const collations = ['utf8mb4_bin', 'utf8mb4_general_ci', 'utf8mb4_unicode_ci', 'latin1_swedish_ci'];
+    const words = ['é', 'E', 'e', 'e ', 'ss', 'ß', '1', '01', 'x'];
+    await database.exec(`create table words (id integer primary key, n integer not null,
+      ${collations.map((name) => `${name} varchar(9) collate ${name}, key (${name}, n)`)});
+      insert into words values ${words.map((word, i) => `(${i}, 1, ${collations.map(() => `'${word}'`)})`)}`);
+    const ids = connectTo(await describeSchema(database.url), database.url)
+      .from('words')
+      .select('id')
+      .orderBy('id');
+    for (const column of collations) {
+      for (const wanted of [
+        ['é', 'ß'],
+        ['e', '1', 'X'],
+      ]) {
+        const expected = await ids.where((e) => e.or(...wanted.map((word) => e.cmp(column, '=', word)))).all();
+        const tuples = wanted.map((word) => [word, 1] as const);
+        expect(await ids.where((e) => e.tupleIn([column, 'n'], tuples)).all(), column).toEqual(expected);
+        const selected = await ids.select((e) => ({ found: e.tupleIn([column, 'n'], tuples) })).all();
+        expect(
+          selected.flatMap(({ id, found }) => (found ? [{ id }] : [])),
+          column,
+        ).toEqual(expected);
+      }
+    }
+  });
+
   test('includes and aggregates under an offset are those of the same rows', async () => {
     const query = db
       .from('pets as p')

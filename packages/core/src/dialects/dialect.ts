@@ -79,8 +79,8 @@ export interface Nest {
   readonly order: SqlPart;
   readonly limit: RowCount | undefined;
   readonly offset: RowCount | undefined;
-  /** Whether the server lets a derived table refer to the parent's row. */
-  readonly correlatedDerived: boolean;
+  /** MySQL: whether the level can be sorted and sliced in a derived table, which must see the parent's row. */
+  slicesInside(): boolean;
   /** The level's SELECT with another select list. `sliced` adds its order, limit and offset. */
   select(list: SqlPart, sliced: boolean): SqlPart;
 }

@@ -191,8 +191,11 @@ export function tupleIn(context: Context, lefts: readonly Expression[], given: u
       given.map(([value]) => value),
     );
   const { comparable, comparison, tuples, convertsTuples } = context.dialect;
-  const needsOwnTest = ({ type }: Expression) =>
-    comparison?.(type) || (!convertsTuples && (!type.kind.endsWith('int') || type.mode));
+  const needsNoConversion = (left: Expression) =>
+    left.type.kind === 'text'
+      ? left.type.charset === 'utf8mb4' && isStoredColumn(left) && !given.some((row) => row.some(asExpression))
+      : left.type.kind.endsWith('int') && !left.type.mode;
+  const needsOwnTest = (left: Expression) => comparison?.(left.type) || !(convertsTuples || needsNoConversion(left));
   // MariaDB finds no index for a list of one row in a write.
   if (given.length === 1 || lefts.some(needsOwnTest))
     return or(given.map((row) => and(lefts.map((left, i) => compare(context, left, '=', row[i])))));
@@ -250,7 +253,7 @@ function nullSafe(context: Context, left: Expression, given: unknown): Expressio
     : sides(context, left, given);
   const isValue = !asExpression(given) || given instanceof Literal;
   const isOdd = dialect.mayBeComposite?.(left.type) || dialect.comparison?.(left.type);
-  if (dialect.indexesNullSafe || !isValue || left.type === UNKNOWN || isOdd)
+  if (dialect.indexesNullSafe || !isValue || !isStoredColumn(left) || isOdd)
     return predicate(written(context, left, '<=>', given, [one, other]), false);
   const same = q`${one} = ${other} and ${left} is not null`;
   return predicate(

@@ -3,6 +3,7 @@
 import { cellOf, decoderOf, IncludeExpression } from '../compile/outputs.js';
 import { Query } from '../compile/query.js';
 import type { StatementWriter } from '../compile/statement-writer.js';
+import { mayOverflowSort } from '../compile/workarounds/sort-memory.js';
 import { DatabaseError } from '../errors/errors.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { ColumnRef, type Expression, type OutputColumn } from '../model/expression.js';
@@ -82,7 +83,7 @@ function nest(name: string, state: SelectState, many: boolean, nullable: boolean
     ),
     limit: limit as RowCount | undefined,
     offset: offset as RowCount | undefined,
-    correlatedDerived: context.can.correlatedSetOperations,
+    slicesInside: () => context.can.correlatedSetOperations && !mayOverflowSort(state),
     select: (list, sliced) => q`(${selectSql(sliced ? state : unsliced, { list, rowForRow: 'An include' })})`,
   });
 

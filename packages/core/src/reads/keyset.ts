@@ -23,6 +23,13 @@ const isIndexed = (key: Expression): key is ColumnRef =>
   key instanceof ColumnRef &&
   !!key.place.source.table.definition?.indexes?.some(({ columns }) => columns.includes(key.column.name));
 
+/** A comparison of rows across tables is no range of any index. */
+const isOfOneTable = (a: Expression, b: Expression) =>
+  a instanceof ColumnRef &&
+  b instanceof ColumnRef &&
+  a.place.source.root === b.place.source.root &&
+  a.place.source.path === b.place.source.path;
+
 /** Whether rows with NULL for this key come after those with a value. */
 function nullsFollow({ scope, from }: SelectState, { term, key }: Bound): boolean {
   const { expression } = term;
@@ -48,6 +55,7 @@ function rangesAfter(state: SelectState, bounds: readonly Bound[], apart: boolea
   }
   const isInRow = (next: Bound) =>
     !context.dialect.ordersRanges &&
+    isOfOneTable(term.expression, next.term.expression) &&
     next.term.descending === term.descending &&
     next.value !== null &&
     !nullsFollow(state, next);

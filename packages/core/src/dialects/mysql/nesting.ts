@@ -39,7 +39,7 @@ function listing(row: SqlPart, { limit, offset, order }: Nest, isMariadb: boolea
     const [taken, skipped] = [limit.digits(MAX_KEPT_LIMIT), offset?.digits(0) ?? '0'];
     return q`greatest(least(count(*) - ${skipped}, ${taken}), 0), 0, nullif(group_concat(${row}${order} limit ${taken} offset ${skipped}), '')`;
   }
-  // MySQL 5.7 has no other way to limit rows per parent. The list is cut at a line break, which JSON never holds.
+  // With no other way to limit rows per parent, the list is cut at a line break, which JSON never holds.
   const end = q`least(count(*), ${limit} + ${skip})`;
   const lines = q`substring_index(group_concat(${row}${order} separator '\n'), '\n', ${end})`;
   return q`${end}, ${skip}, nullif(replace(${lines}, '\n', ','), '')`;
@@ -49,7 +49,7 @@ export const nestingOf = (isMariadb: boolean): Nesting => ({
   write(nest) {
     const items = [...nest.cells.map((each) => q`ifnull(${cell(each, isMariadb)}, 'null')`), ...nest.nested];
     const row = q`concat('[', ${list(items, ", ',', ")}, ']')`;
-    if (nest.limit && nest.correlatedDerived) {
+    if (nest.limit && nest.slicesInside()) {
       // The rows are aggregated in the order in which the derived table was filled.
       const rows = nest.select(q`${row} as r`, true);
       return q`(select concat('[', concat_ws(',', count(*), 0, group_concat(sliced.r)), ']') from ${rows} as sliced)`;
