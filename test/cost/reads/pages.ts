@@ -181,6 +181,55 @@ export const pages: Form[] = [
     },
   ),
   after(
+    'from the values on to the NULLs',
+    15_990,
+    (db) => users(db, 'score').orderBy('score', db.schema.dialect === 'postgres' ? 'asc' : 'desc'),
+    ({ score, id }) => ({
+      sql: `select id, score from users where score < ${score} or (score = ${score} and id < ${id}) or score is null
+        order by score desc, id desc limit 20`,
+      postgres: [
+        `select id, score from users where (score, id) > (${score}, ${id}) order by score, id limit 20`,
+        'select id, score from users where score is null order by score, id limit 10',
+      ],
+    }),
+  ),
+  after(
+    'from one label of an enum on to the next',
+    8990,
+    (db) => users(db, 'role', 'name').orderBy('role'),
+    ({ id }) => ({
+      sql: `select id, role, name from users where tenant_id = 1 and (role = 'member' and id > ${id} or role in ('editor', 'admin'))
+        order by role, id limit 20`,
+      postgres: `select id, role, name from users where tenant_id = 1 and (role, id) > ('member', ${id}) order by role, id limit 20`,
+    }),
+    { tenant: true },
+  ),
+  after(
+    "by a parent's column",
+    9000,
+    (db) => orders(db, 'user.email').orderBy('user.email'),
+    ({ email, id }) => `select o.id, u.email from orders o join users u on u.id = o.user_id
+      where u.email >= '${email}' and (u.email > '${email}' or o.id > ${id}) order by u.email, o.id limit 20`,
+    { options: { enforcedForeignKeys: true } },
+  ),
+  {
+    name: 'a page over a to-one join, with its total',
+    run: async (db) => {
+      const query = db
+        .from('users as u')
+        .leftJoin('u.country as c')
+        .select('u.id', 'c.name')
+        .where('u.email', '<', 'user002');
+      const { rows, total } = await query.orderBy('u.email').page({ size: 20, number: 2 });
+      return [rows, total];
+    },
+    hand: [
+      `select u.id, c.name from users u left join countries c on c.id = u.country_id
+        where u.email < 'user002' order by u.email limit 20 offset 20`,
+      `select count(*) from users where email < 'user002'`,
+    ],
+  },
+  after(
     'over groups',
     2000,
     (db) => db.from('orders').groupBy('user_id').select('user_id', 'count(*) as n'),

@@ -131,6 +131,24 @@ export const paths: Form[] = [
     hand: ['select id from products order by price desc, id limit 1', 'select line from items where product_id = 499'],
   },
   {
+    name: 'an aggregate of a path, under an order across a join',
+    run: (db) =>
+      db
+        .from('users as u')
+        .join('u.country as c')
+        .select('u.id', 'count(u.orders) as n', 'sum(u.orders.total) as spent', 'min(u.orders.total) as least')
+        .where('u.id', 'between', [2, 900])
+        .orderBy('c.name')
+        .orderBy('u.id')
+        .limit(5)
+        .all(),
+    hand: `select id, (select count(*) from orders o where o.user_id = few.id) as n,
+      (select sum(total) from orders o where o.user_id = few.id) as spent,
+      (select min(total) from orders o where o.user_id = few.id) as smallest from (select u.id, c.name from users u
+      join countries c on c.id = u.country_id where u.id between 2 and 900 order by c.name, u.id limit 5) as few order by name, id`,
+    dearOn: ['mariadb', 'mysql8'],
+  },
+  {
     name: 'the most of a path',
     run: (db) => user(db, 1).select('max(orders.id) as latest').all(),
     hand: 'select id, (select max(o.id) from orders o where o.user_id = u.id) as latest from users u where id = 1',

@@ -36,9 +36,11 @@ export function totalOrder({ order }: SelectState, keys: readonly Expression[]):
 
 /**
  * Whether values that a unique key tells apart are sure to sort apart. MySQL sorts by the first 1,024 bytes of a value.
- * Elsewhere an index may have another collation than its column, and files of 0.1.0 name none.
+ * Elsewhere an index may have another collation than its column, and files of 0.1.0 name none. A conversion may
+ * read two stored values as one.
  */
-function sortsAsKeyed({ definition }: Table, { type }: Column): boolean {
+function sortsAsKeyed({ definition }: Table, { type, conversion }: Column): boolean {
+  if (conversion) return false;
   if (type.kind !== 'text') return !/^(binary|other|array|json)$/.test(type.kind) || (type.length ?? 256) < 256;
   return type.charset ? (type.length ?? 256) < 256 : !!definition?.indexes && !type.collation && !type.caseInsensitive;
 }
