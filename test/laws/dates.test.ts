@@ -24,6 +24,9 @@ describe.each(engines.filter(({ dialect }) => dialect !== 'postgres'))('zero dat
       first: '2030-01-01',
     });
     expect(await ids(db.from('t').whereNotNull('at'))).toEqual([3]);
+    const others = db.from('t').select('id').where('marked', 'not in', param('days')).orderBy('id').prepare();
+    expect(await others.all({ days: ['2020-01-01'] })).toEqual([{ id: 3 }]);
+    expect(await others.all({ days: [] })).toEqual([{ id: 1 }, { id: 3 }]);
   });
 
   test('null and a column that is left out are stored as zero, whatever the mode', async () => {

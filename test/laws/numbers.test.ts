@@ -1,3 +1,4 @@
+import { param } from 'sqlgen';
 import { check } from 'sqlgen/codegen';
 import { describe, expect, test } from 'vitest';
 import { readDatabase } from '../../packages/codegen/src/catalog/read-catalog.js';
@@ -43,6 +44,47 @@ describe.each(engines.filter(({ dialect }) => dialect.startsWith('m')))('$name',
     expect(await ids(db.from('t').where('y', '<', 24))).toEqual([3]);
   });
 
+  test('the extremes of a computed time compare as times', async () => {
+    const { db, ids } = await pulled(
+      engine,
+      "create table t (id int, a time, b time(3)); insert into t values (1, '10:00:00', null), (2, null, '09:00:00.5')",
+    );
+    const latest = (e: Loose) => e.max(e.coalesce('a', 'b'));
+    expect(
+      await db
+        .from('t')
+        .select((e: Loose) => ({ late: e.cmp(latest(e), '>', '09:30:00') }))
+        .value(),
+    ).toBe(true);
+    const isLatest = (e: Loose) =>
+      e.cmp(
+        'a',
+        '=',
+        e.from('t as u').select((inner: Loose) => ({ at: latest(inner) })),
+      );
+    expect(await ids(db.from('t').where(isLatest))).toEqual([1]);
+  });
+
+  test('an upsert under a hook writes the bits of a param, and keeps those of a row that it may not change', async () => {
+    const { db } = await pulled(
+      engine,
+      'create table t (id int primary key, bits bit(12), flag bit(1), own int); insert into t values (1, 1, 0, 1), (2, 4000, 1, 0)',
+    );
+    db.before('update', 't', ({ where }: Loose) => where({ own: 1 }));
+    const update = () => ({ bits: param('bits'), flag: param('flag') });
+    const upsert = db
+      .insert('t')
+      .values({ id: param('id') })
+      .upsert({ key: ['id'], update })
+      .prepare();
+    await upsert.run({ id: 1, bits: Uint8Array.of(15, 255), flag: true });
+    await upsert.run({ id: 2, bits: Uint8Array.of(15, 255), flag: false });
+    expect(await db.from('t').select('bits', 'flag').orderBy('id').all()).toEqual([
+      { bits: Uint8Array.of(15, 255), flag: true },
+      { bits: Uint8Array.of(15, 160), flag: true },
+    ]);
+  });
+
   test('a TINYINT(1) that is a key to a number is one, but not for the files of 0.1.0', async () => {
     const { db, database, warnings } = await pulled(
       engine,
@@ -59,6 +101,22 @@ describe.each(engines.filter(({ dialect }) => dialect.startsWith('m')))('$name',
     expect(released.tables[1]?.columns[0]?.kind).toBe('boolean');
     write({ 'src/db/schema.json': printSnapshot(released), 'src/db/schema.ts': await emitSchema(released) });
     expect(await check({ url: database.url })).toMatchObject({ ok: true });
+  });
+});
+
+describe.each(engines)('a fraction on $name', (engine) => {
+  test('divides an exact BIGINT, and bounds an integer as a param', async () => {
+    const sql = 'create table t (id int primary key, big bigint); insert into t values (1, 3), (2, 6)';
+    const { db } = await pulled(engine, sql, { bigint: 'bigint' });
+    const query = db
+      .from('t')
+      .select((e: Loose) => ({ x: e.divide('big', 1.5) }))
+      .where('id', '>', param('low'))
+      .orderBy('id')
+      .prepare();
+    expect(await query.all({ low: 1 })).toEqual([{ x: 4 }]);
+    expect(await query.all({ low: 0.9 })).toEqual([{ x: 2 }, { x: 4 }]);
+    expect(await query.all({ low: 2 })).toEqual([]);
   });
 });
 

@@ -3,14 +3,14 @@ create table members (
   id int auto_increment primary key,
   email varchar(200) not null unique,
   name varchar(100) not null
-);
+) collate utf8mb4_general_ci;
 
 create table tools (
   id int auto_increment primary key,
   name varchar(100) not null,
   category enum ('garden', 'kitchen', 'workshop') not null,
   deposit decimal(6, 2) not null default 0
-);
+) collate utf8mb4_general_ci;
 
 create table loans (
   id int auto_increment primary key,

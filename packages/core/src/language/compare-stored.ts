@@ -2,14 +2,14 @@
 
 import type { Context } from '../model/context.js';
 import { ConvertedRef, Expression } from '../model/expression.js';
-import { and, FALSE, not, or, Pending, predicate } from '../model/junction.js';
+import { and, FALSE, not, or, predicate } from '../model/junction.js';
 import { isNull, isValue, Literal } from '../model/operands.js';
-import { byVariant, Param, Slot } from '../pieces/bound.js';
+import { byVariant, isFraction, Param, Slot } from '../pieces/bound.js';
 import { Deferred, q } from '../pieces/piece.js';
 import { isForeign, isNarrow } from '../values/charsets.js';
 import { isZeroDate } from '../values/datetime.js';
-import { TEXT } from '../values/value-types.js';
-import { type Compare, compareLoosely } from './loose-dates.js';
+import { FLOAT, TEXT } from '../values/value-types.js';
+import { type Compare, compareLoosely, mirrored } from './loose-dates.js';
 
 export const areValues = (given: unknown): boolean => [given].flat().every(isValue);
 
@@ -19,8 +19,7 @@ function byValue(given: unknown, test: (value: unknown) => boolean, special: Exp
   const bound = given instanceof Param ? given.bind((value) => value) : given instanceof Slot && given;
   if (!bound) return isMet(given) ? special : usual;
   const chosen = byVariant(bound, isMet, (isSpecial) => (isSpecial ? special : usual));
-  const sql = new Deferred((out) => out.add(chosen), usual);
-  return usual instanceof Pending ? new Pending(sql, usual.nullable, usual.settle) : predicate(sql, usual.nullable);
+  return predicate(new Deferred((out) => out.add(chosen), usual), usual.nullable);
 }
 
 /** The column itself is tested, so that an index can serve. */
@@ -50,11 +49,19 @@ export function compareStored(
   asItIs: Compare,
 ): Expression | undefined {
   const { type } = left;
-  const { looseDates, comparable } = context.dialect;
+  const { looseDates, comparable, functions } = context.dialect;
+  // Such a list comes here again once it is known.
+  if (word === 'in' && given instanceof Param) return undefined;
   if (left instanceof ConvertedRef) return converted(context, left, word, given, compare);
   if (given === null || isNull(given)) return undefined;
   if (looseDates && type.kind.startsWith('date'))
     return compareLoosely(context, looseDates, left, word, given, compare);
+  if (given instanceof Param && type.kind.endsWith('int') && type.native && !type.mode && word in mirrored) {
+    // An integer can be compared with a fraction, but not bound as one.
+    const asFloat = new Expression(functions.cast(left, 'float'), FLOAT, left.nullable, false, left.label);
+    const usual = asItIs(context, left, word, given);
+    return byValue(given, isFraction, asItIs(context, asFloat, word, given), usual);
+  }
   if (!(type.open || type.charset) || !/^(=|!=|<>|<=>|i?like|in)$/.test(word)) return undefined;
   if (isNarrow(type) && word !== 'in' && isValue(given)) {
     // No row holds a text that the character set cannot, so none need be read.

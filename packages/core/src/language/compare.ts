@@ -14,8 +14,9 @@ import { and, FALSE, not, or, Pending, predicate } from '../model/junction.js';
 import { asExpression, bindAs, isAlwaysNull, isNull, Literal, nullAs, ofKind, sortable } from '../model/operands.js';
 import { encodeUntyped, RawSql } from '../model/raw-sql.js';
 import { floats, mustShareClock, onClockOf } from '../model/time-zones.js';
-import { isFraction, Param } from '../pieces/bound.js';
+import { isFraction, Param, type Params } from '../pieces/bound.js';
 import { Deferred, list, Piece, q, type SqlPart } from '../pieces/piece.js';
+import type { ValueType } from '../schema/definition.js';
 import { FLOAT, TEXT, typeOfValue, UNKNOWN } from '../values/value-types.js';
 import { containment } from './collections.js';
 import { areValues, compareStored } from './compare-stored.js';
@@ -31,6 +32,12 @@ export const basicOperators =
 export const searchOperators = ['not regexp', 'regexp', 'contains', 'overlaps'];
 export const operators = /* @__PURE__ */ basicOperators.concat(searchOperators);
 
+/** MySQL 5.7 takes the minimum of a computed time for text. */
+function comparedAs({ dialect }: Context, side: Expression, other?: ValueType): SqlPart {
+  const isMisread = side.type.kind === 'time' && dialect.name === 'mysql' && !isStoredColumn(side);
+  return isMisread ? q`cast(${side} as time(6))` : dialect.comparable(side, other);
+}
+
 /** What stands opposite `other`, in its type. */
 function beside(context: Context, other: Expression, given: unknown): SqlPart {
   const expression = asExpression(given);
@@ -38,7 +45,7 @@ function beside(context: Context, other: Expression, given: unknown): SqlPart {
     if (isAlwaysNull(expression)) return nullAs(context, expression, other.type);
     mustMatch(other, expression, 'compared with');
     mustShareCollation(context, expression, other);
-    return context.dialect.comparable(onClockOf(context, sortable(expression, 'a comparison'), other.type), other.type);
+    return comparedAs(context, onClockOf(context, sortable(expression, 'a comparison'), other.type), other.type);
   }
   const value = expression instanceof Literal ? expression.value : given;
   if (value === null)
@@ -57,14 +64,14 @@ function beside(context: Context, other: Expression, given: unknown): SqlPart {
 /** Both sides of a comparison. A value on the left takes its type from the right. */
 function sides(context: Context, left: Expression, given: unknown): [SqlPart, SqlPart] {
   const right = asExpression(given);
-  if (!right || right instanceof Literal) return [context.dialect.comparable(left), beside(context, left, given)];
+  if (!right || right instanceof Literal) return [comparedAs(context, left), beside(context, left, given)];
   if (!floats(context, left) && !floats(context, right)) mustShareClock(context, left, right);
   // No type has held a string on the left to the labels of an enum.
   if (left instanceof Literal && left.type === TEXT && right.type.labels?.includes(left.value as string) === false)
     return [left, beside(context, left, right)];
   return [
     beside(context, right, left),
-    left instanceof Literal ? context.dialect.comparable(right) : beside(context, left, right),
+    left instanceof Literal ? comparedAs(context, right) : beside(context, left, right),
   ];
 }
 
@@ -165,11 +172,16 @@ function isIn(context: Context, left: Expression, given: unknown): Expression {
     return predicate(q`${leftOfIn(context, left, left)} in ${given.typed(UNKNOWN, true)}`, true);
   if (!(given instanceof Param)) return inValues(context, left, given);
   // The text depends on the list's length, so it is written at each run.
+  const settle = (params: Params | undefined) => {
+    const values = given.read(params);
+    return Array.isArray(values) ? compare(context, left, 'in', values) : inValues(context, left, values);
+  };
   const late = new Deferred((out: StatementWriter) => {
     out.reusable = false;
-    out.add(inValues(context, left, given.read(out.inputs.params)).body);
+    const test = settle(out.inputs.params);
+    out.add(test.loose ? test.body : test);
   }, left);
-  return new Pending(late, left.nullable, (params) => inValues(context, left, given.read(params)));
+  return new Pending(late, left.nullable, settle);
 }
 
 /** A short list stays one, which an index serves also inside an OR. */

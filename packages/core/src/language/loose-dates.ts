@@ -6,7 +6,6 @@ import { ColumnRef, Expression } from '../model/expression.js';
 import { and, FALSE, predicate } from '../model/junction.js';
 import { asExpression, bindAs, isValue, Literal } from '../model/operands.js';
 import { onClockOf } from '../model/time-zones.js';
-import { Param } from '../pieces/bound.js';
 import type { SqlPart } from '../pieces/piece.js';
 import { isDate } from '../values/realms.js';
 
@@ -60,7 +59,7 @@ export function compareLoosely(
       : undefined;
   }
   // Two columns are taken to be alike, so that a join on them keeps its index.
-  if (word === 'in' ? !(given instanceof Param || values?.every(isValue)) : other && !mirrored[word]) return undefined;
+  if (word === 'in' ? !values?.every(isValue) : other && !mirrored[word]) return undefined;
 
   const checked = (each: Expression) => inOwnForm(each, dates.checked(each, !!context.codecs.zoneFor(each.type)));
   const test = compare(context, checked(left), word, other ? checked(other) : given);

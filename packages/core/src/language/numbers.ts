@@ -46,6 +46,11 @@ export function numbers(scope: NameScope, what: string, inputs: unknown[]): [Val
   const operands: Expression[] = [];
   for (const input of inputs)
     operands.push(likeLeft(scope, what, operands[0], input) ?? ofKind(operand(scope, input), numberKinds, what));
+  // A quotient is a float, so an exact integer need not keep a fraction out of it.
+  if (what === 'divide' && operands.some(({ type }) => type.kind === 'bigint' && type.mode)) {
+    for (const [at, each] of operands.entries())
+      if (each.type === FLOAT) operands[at] = new Expression(each, FLOAT, each.nullable);
+  }
   const [type, written] = combine(scope.context, operands, true);
   const { widen, cast } = scope.context.dialect.functions;
   const [a, b] = operands.map((each, i) => {

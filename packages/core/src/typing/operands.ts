@@ -78,7 +78,7 @@ export type NullIn<H> = null extends ValueIn<H> ? null : never;
 /** What is left of a number's type once it has been computed with. */
 export type Computed<V> = V extends number ? number : V extends string ? string : V extends bigint ? bigint : never;
 
-type Exact<H> = Exclude<Computed<ValueIn<Extract<H, { kind: 'bigint' }>>>, number>;
+export type Exact<H> = Exclude<Computed<ValueIn<Extract<H, { kind: 'bigint' }>>>, number>;
 
 /** Among numbers, a decimal wins over a float, a float over a BIGINT, and that over the rest. */
 type CommonNumber<H> =

@@ -11,6 +11,7 @@ import type {
   Combined,
   Common,
   Computed,
+  Exact,
   Given,
   Gives,
   KindIn,
@@ -22,6 +23,7 @@ import type {
   ValueIn,
 } from './operands.js';
 import type { AnyScope, Found, Last } from './references.js';
+import type { Refused } from './refused.js';
 
 type Text = TextKind | 'literal';
 type Moment = 'date' | 'datetime';
@@ -37,6 +39,22 @@ type RightNumber<X extends AnyScope, A, B> = Checked<
   { is: B extends Parameter<unknown> ? B : Arg<X, B, NumberKind | Digits<Operand<X, A>>> }
 >;
 
+type Fraction<N> = N extends number ? (number extends N ? never : `${N}` extends `${bigint}` ? never : N) : never;
+
+/** The same, where the result is an exact integer if an operand is. */
+type RightTerm<X extends AnyScope, A, B> = Checked<
+  B,
+  {
+    is: B extends Parameter<unknown>
+      ? B
+      : [unknown extends A ? never : Fraction<A> | Fraction<B>] extends [never]
+        ? Arg<X, B, NumberKind | Digits<Operand<X, A>>>
+        : [Exact<Operand<X, A | B>>] extends [never]
+          ? Arg<X, B, NumberKind | Digits<Operand<X, A>>>
+          : Refused<"An exact BIGINT takes no fraction: use e.cast(column, 'decimal') or 'float'">;
+  }
+>;
+
 /** Both operands. A param or a string on the right takes the type of the number on the left. */
 type Numbers<X extends AnyScope, A, B, H = Operand<X, A>> =
   | H
@@ -50,7 +68,7 @@ type Numbers<X extends AnyScope, A, B, H = Operand<X, A>> =
 
 type Arithmetic<X extends AnyScope> = <const A, const B>(
   left: Arg<X, A, NumberKind>,
-  right: RightNumber<X, A, B>,
+  right: RightTerm<X, A, B>,
 ) => Combined<Numbers<X, A, B>>;
 type OfNumber<X extends AnyScope> = <const A>(number: Arg<X, A, NumberKind>) => Combined<Operand<X, A>>;
 type OfText<X extends AnyScope> = <const A>(text: Arg<X, A, Text>) => Gives<string, 'text', Operand<X, A>>;
@@ -116,7 +134,7 @@ export interface Scalars<in out X extends AnyScope> {
   /** Never drops the fraction, and is `null` where the divisor is zero. */
   divide<const A, const B>(left: Arg<X, A, NumberKind>, right: RightNumber<X, A, B>): Quotient<Numbers<X, A, B>>;
   /** The remainder, with the sign of `left`; `null` where the divisor is zero. */
-  mod<const A, const B>(left: Arg<X, A, NumberKind>, right: RightNumber<X, A, B>): Combined<Numbers<X, A, B>, null>;
+  mod<const A, const B>(left: Arg<X, A, NumberKind>, right: RightTerm<X, A, B>): Combined<Numbers<X, A, B>, null>;
   /** The number without its sign. */
   readonly abs: OfNumber<X>;
   /** Rounds down. */
