@@ -12,9 +12,11 @@ async function open(engine: (typeof engines)[number]) {
          foreign key (next_id) references shelves (id));
        create table boxes (id integer primary key, size integer, shelf_id integer, spare_id integer,
          foreign key (shelf_id) references shelves (id));
+       create table notes (shelf_id integer, doc json, foreign key (shelf_id) references shelves (id));
        insert into shelves values (1, 'a', '09:30:00', null), (2, 'b', '10:00:00', 1), (3, 'c', null, 2);
        update shelves set next_id = 3 where id = 1;
-       insert into boxes values (1, 10, 1, 2), (2, 20, 2, 2), (3, 20, 2, 3);`,
+       insert into boxes values (1, 10, 1, 2), (2, 20, 2, 2), (3, 20, 2, 3);
+       insert into notes values (3, '[2]'), (1, '[3]'), (2, '[1]');`,
     ),
   );
   return { ...engine, rows, db: connectTo(await describeSchema(url), url) };
@@ -26,6 +28,28 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ db, rows }) => {
     expect(await update.run()).toEqual({ count: 1 });
     expect(await rows('select label from shelves where id = 2')).toEqual([{ label: 'B' }]);
     expect(await db.delete('boxes').where('shelf.boxes.shelf.label', '=', 'none').run()).toEqual({ count: 0 });
+  });
+
+  it('follows more paths than the engine can join', async () => {
+    const far = `${'next.'.repeat(29)}id`;
+    const query = db
+      .from('shelves as a')
+      .join('shelves as b', 'b.id', 'a.next_id')
+      .join('shelves as c', 'c.id', 'b.next_id')
+      .where('a.id', '=', 1);
+    const row = { a: 2, b: 1, c: 3 };
+    const ends = query.select(`a.${far} as a`, `b.${far} as b`, `c.${far} as c`);
+    expect(await ends.where(`c.${far}`, '>', 0).orderBy(`c.${far}`).all()).toEqual([row]);
+    expect(await query.select(`max(a.${far}) as a`, `max(b.${far}) as b`, `max(c.${far}) as c`).all()).toEqual([row]);
+  });
+
+  it('pages rows with no key that differ only in JSON or in an include', async () => {
+    const notes = db.from('notes').select((e) => ({ n: e.val(1) }));
+    const second = { number: 2, size: 1 };
+    expect((await notes.select('doc').page(second)).rows).toEqual([{ n: 1, doc: [2] }]);
+    expect((await notes.include('shelf', (shelf) => shelf.select('id')).page(second)).rows).toEqual([
+      { n: 1, shelf: { id: 2 } },
+    ]);
   });
 
   it('sets the column of children beside a joined table of their name', async () => {

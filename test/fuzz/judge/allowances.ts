@@ -34,9 +34,9 @@ const ALLOWANCES: readonly Allowance[] = [
     code: /in'[,:] \[\]|\], \[\]\)|\.(and|or)\(\)|\.val\(null\)/,
   },
   {
-    name: 'the compiler refuses to compare what is always NULL',
+    name: 'the compiler refuses to compare or write what is always NULL',
     kind: 'only runs',
-    detail: /Nothing equals null|to type 'never'/,
+    detail: /Nothing equals null|to type 'never'|has another type in this table|cannot take this unknown/,
     code: /\.val\(null\)/,
   },
   {
@@ -58,6 +58,17 @@ const ALLOWANCES: readonly Allowance[] = [
     kind: 'only compiles',
     detail: /must know its operand's type/,
     code: /\.val\(null\)/,
+  },
+  {
+    name: 'the run time refuses a limit on a write to a table with no key',
+    kind: 'only compiles',
+    engine: /^(mysql8?|mysql9|mariadb)$/,
+    detail: /has no unique key, so this write cannot tell equal rows apart/,
+  },
+  {
+    name: 'the run time refuses to mix an instant with the time of a zone',
+    kind: 'only compiles',
+    detail: /is on the clock of the timezone option/,
   },
   {
     name: 'the run time refuses a fraction beside an exact BIGINT',

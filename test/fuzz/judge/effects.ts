@@ -98,14 +98,12 @@ async function writeAndCompare(tx: Db, query: Generated, effects: readonly Effec
   for (const effect of effects) {
     const [before, changes] = [await contents(effect), await changesOf(effect, tx)];
     const columns = tx.schema.tables.get(effect.table)?.columns ?? [];
-    const lacksValue = changes.some((row) =>
-      Object.keys(row).some((name) => row[name] === null && !columns.find((each) => each.name === name)?.nullable),
-    );
+    const lacking = columns.filter(({ name, nullable }) => !nullable && changes.some((row) => row[name] === null));
     plans.push({
       effect,
       before,
       changes,
-      lacksValue,
+      lacking,
       expected: expectationOf(
         effect,
         before,
@@ -119,9 +117,11 @@ async function writeAndCompare(tx: Db, query: Generated, effects: readonly Effec
     // MySQL has other words for a NULL that a select gives for JSON.
     if (!(error instanceof DatabaseError) || (error.kind !== 'not-null' && !/^Data truncated/.test(error.message)))
       throw error;
-    if (!first.lacksValue) throw new Finding('effect', `The matching select has no NULL there: ${error}`);
+    if (first.lacking.length === 0) throw new Finding('effect', `The matching select has no NULL there: ${error}`);
   });
-  if (!result) return { excuse: 'does not fit its column' };
+  // MariaDB and MySQL 5.7 take a NULL for the current time there.
+  const getsNow = first.lacking.some(({ native }) => native === 'timestamp') && /^m/.test(tx.schema.dialect);
+  if (!result || getsNow) return { excuse: 'does not fit its column' };
   let returnable = first.before;
   for (const { effect, expected } of plans) {
     const after = await contents(effect);

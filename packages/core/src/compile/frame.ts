@@ -9,6 +9,7 @@ import { type Clause, Grouping } from './grouping.js';
 import type { StatementWriter } from './statement-writer.js';
 import type { Fold } from './workarounds/full-join.js';
 import { keyInHaving } from './workarounds/having-key.js';
+import { MAX_JOINED } from './workarounds/table-limit.js';
 
 /** A table in FROM, under the alias that the SQL gives it. */
 export interface Aliased {
@@ -109,6 +110,14 @@ export class Frame {
     return `${fold.alias}.c${at < 0 ? fold.columns.push({ source, column }) - 1 : at}`;
   }
 
+  /** Whether FROM can take the joins that a path still lacks. */
+  private hasRoomFor(source: Source): boolean {
+    const paths = this.tables.get(source.root)?.paths;
+    let missing = 0;
+    for (let each = source; each.via && !paths?.has(each.path); each = each.via.parent) missing++;
+    return missing === 0 || this.taken.length + missing <= MAX_JOINED[this.out.context.dialect.name];
+  }
+
   /** A column as the clause being written must spell it. */
   refer(ref: ColumnRef): SqlPart {
     const { out, grouping } = this;
@@ -118,6 +127,7 @@ export class Frame {
       this.seen.path = true;
       return this.lookUp(ref);
     }
+    if (source.via && !this.hasRoomFor(source)) return this.lookUp(ref);
     if (this.closed && source !== this.incoming) this.seen.columns.push(column);
     const sql = this.columnSql(source, column);
     if (!grouping.isPerGroup) return sql;

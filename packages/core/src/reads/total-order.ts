@@ -4,10 +4,11 @@ import { compoundOf } from '../compile/query.js';
 import { askHooks } from '../model/before-hooks.js';
 import { type Column, columnOf, type Table } from '../model/catalog.js';
 import { columnTestsOf } from '../model/column-test.js';
-import { ColumnRef, type Expression, isSame, valueAt } from '../model/expression.js';
+import { ColumnRef, Expression, isSame, valueAt } from '../model/expression.js';
 import { Literal } from '../model/operands.js';
 import { mayBeAbsent, type Source } from '../model/scope.js';
-import { expressionsOf, outputsOf, type SelectState, type SortKey } from '../model/state.js';
+import { expressionsOf, isInclude, outputsOf, type SelectState, type SortKey } from '../model/state.js';
+import { TEXT } from '../values/value-types.js';
 
 /** What tells any two rows of the result apart, where that is known. */
 export function rowKeys(state: SelectState): readonly Expression[] | undefined {
@@ -23,10 +24,26 @@ export function rowKeys(state: SelectState): readonly Expression[] | undefined {
   });
 }
 
+/** Where the outputs are all that tells rows apart: JSON sorts by its text, and an include by the row that it is of. */
+function forUnsortable(state: SelectState): Expression[] {
+  const { cast } = state.scope.context.dialect.functions;
+  const outputs = outputsOf(state);
+  const texts = outputs
+    .filter((output) => !isInclude(output) && output.expression.type.kind === 'json')
+    .map(({ expression }) => new Expression(cast(expression, 'text'), TEXT, true));
+  const columns = (outputs.some(isInclude) ? state.from : []).flatMap(({ source }) => {
+    const { primaryKey, columns } = source.table;
+    const sortable = [...columns.values()].filter(({ type }) => !/^(json|other|array)$/.test(type.kind));
+    return (primaryKey.length > 0 ? primaryKey : sortable).map((column) => valueAt({ source, nullable: true }, column));
+  });
+  return [...texts, ...columns];
+}
+
 /** The added keys run the way of the last one, so that an index can serve them all. */
-export function totalOrder({ order }: SelectState, keys: readonly Expression[]): SortKey[] {
+export function totalOrder(state: SelectState, keys: readonly Expression[]): SortKey[] {
+  const { order } = state;
   const descending = order.at(-1)?.descending ?? false;
-  const added = keys.filter(
+  const added = [...keys, ...(keys.length > 0 && !rowKeys(state) ? forUnsortable(state) : [])].filter(
     (key) => key.type.kind !== 'json' && !order.some(({ expression }) => isSame(expression, key)),
   );
   return [...order, ...added.map((expression) => ({ expression, descending }))].filter(
