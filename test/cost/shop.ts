@@ -106,6 +106,7 @@ export function shopSql(dialect: DialectName): string {
     ${
       isPostgres
         ? `create index users_key on users ((settings ->> 'key'));
+           create index users_settings on users using gin (settings jsonb_path_ops);
            create index users_zip on users ((settings -> 'address' ->> 'zip'));
            create index users_name_pattern on users (name varchar_pattern_ops);
            alter table users alter id restart ${ROWS + 1};

@@ -46,6 +46,8 @@ export interface Functions {
   dateTrunc(unit: DateUnit, moment: Typed): SqlPart;
   daysBetween(from: SqlPart, to: SqlPart): SqlPart;
   stringAgg(text: SqlPart, separator: string, order: SqlPart): SqlPart;
+  /** Sorted by the text if there is a `direction`. `value` is the text before any filter, which makes an enum plain text. */
+  distinctStringAgg(text: SqlPart, separator: string, direction: string | undefined, value: SqlPart): SqlPart;
   json(document: SqlPart, path: JsonPath): SqlPart;
   jsonText(document: SqlPart, path: JsonPath): SqlPart;
   match?(columns: SqlPart[], words: SqlPart, operators: boolean): SqlPart;
@@ -88,6 +90,8 @@ export interface Nest {
 /** Includes: a row is an array of its cells, and then its own includes. */
 export interface Nesting {
   write(nest: Nest): SqlPart;
+  /** The same list as an aggregate of the query's own rows. */
+  aggregate(cells: readonly Typed[], order: SqlPart, filter: SqlPart | undefined): SqlPart;
   /** The rows in a parsed result, or `undefined` if the server cut it short. */
   rows(parsed: unknown[]): unknown[] | undefined;
   /** Turns a cell back into the raw value that the driver gives at top level, where the two differ. */

@@ -89,6 +89,8 @@ export function boundJsonPath(path: JsonPath): SqlPart {
   );
 }
 
+export const aggregateFilter = (filter: SqlPart | undefined): SqlPart => (filter ? q` filter (where ${filter})` : '');
+
 export const standardDocuments = {
   set: (document, path, value) => call('json_set', document, boundJsonPath(path), value),
   merge: (object, entries) =>

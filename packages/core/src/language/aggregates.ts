@@ -2,10 +2,10 @@ import { oneOf, refuse } from '../errors/refuse.js';
 import { AggregateCall } from '../model/calls.js';
 import { computed } from '../model/combine.js';
 import type { Context } from '../model/context.js';
-import { Expression } from '../model/expression.js';
+import { Expression, isSame } from '../model/expression.js';
 import { bare } from '../model/junction.js';
 import { rowsBeyond } from '../model/link.js';
-import { isAlwaysNull, ofKind, ofOperands, operand, sortable } from '../model/operands.js';
+import { isAlwaysNull, Literal, ofKind, ofOperands, operand, sortable } from '../model/operands.js';
 import { nullsApart, orderClause } from '../model/order.js';
 import { isToMany, outputNamed, tryResolve, tryResolveRelation } from '../model/resolve.js';
 import type { NameScope } from '../model/scope.js';
@@ -58,26 +58,44 @@ export function aggregateInput(
   return asFloat ? [functions.cast(value, 'float'), FLOAT] : [value, computed(type)];
 }
 
+export const filterOf = (scope: NameScope, options: AggregateOptions): Expression | undefined =>
+  'filter' in options ? scope.context.condition(scope, options.filter) : undefined;
+
+/** An aggregate passes over NULL. `*` has no value to keep. */
+export const filtered = (input: SqlPart, filter: Expression | undefined): SqlPart =>
+  filter ? q`case when ${bare(filter)} then ${input === '*' ? '1' : input} end` : input;
+
+export function orderOf(scope: NameScope, { orderBy, direction }: AggregateOptions): SqlPart {
+  const { dialect } = scope.context;
+  return orderBy === undefined ? '' : orderClause(dialect, nullsApart(dialect, sortTerm(operand(scope, orderBy), direction)));
+}
+
+function joinedTexts(scope: NameScope, value: Expression, input: SqlPart, options: AggregateOptions): SqlPart {
+  const { codecs, dialect } = scope.context;
+  const { distinct, separator = ',', orderBy } = options;
+  const between = codecs.encoder(TEXT, 'A separator')(separator) as string;
+  if (!distinct) return dialect.functions.stringAgg(input, between, orderOf(scope, options));
+  const key = orderBy === undefined ? orderBy : sortTerm(operand(scope, orderBy), options.direction);
+  if (key && !isSame(key.expression, value)) refuse('A distinct stringAgg can only be sorted by its own value.');
+  // A constant would be taken for a place in the list of arguments.
+  if (value instanceof Literal) return q`min(${input})`;
+  return dialect.functions.distinctStringAgg(input, between, key && (key.descending ? 'desc' : 'asc'), value);
+}
+
 function aggregateOf(
   scope: NameScope,
   name: AggregateName,
   value: Expression | undefined,
   options: AggregateOptions,
 ): Expression {
-  const { context } = scope;
-  const { distinct, separator = ',', orderBy } = options;
-  let [input, type] = aggregateInput(context, name, value);
-  if (distinct && (!value || name === 'stringAgg')) refuse(`${name} cannot be distinct here.`);
-  if (distinct && value) sortable(value, 'distinct');
-  const filter = 'filter' in options ? context.condition(scope, options.filter) : undefined;
-  if (filter) input = q`case when ${bare(filter)} then ${value ? input : '1'} end`;
-  let sql: SqlPart = q`${name}(${distinct ? 'distinct ' : ''}${input})`;
-  if (name === 'stringAgg') {
-    const order =
-      orderBy === undefined ? [] : nullsApart(context.dialect, sortTerm(operand(scope, orderBy), options.direction));
-    const between = context.codecs.encoder(TEXT, 'A separator')(separator) as string;
-    sql = context.dialect.functions.stringAgg(input, between, orderClause(context.dialect, order));
-  }
+  const { distinct } = options;
+  const [all, type] = aggregateInput(scope.context, name, value);
+  if (distinct) sortable(value ?? refuse(`${name} cannot be distinct here.`), 'distinct');
+  const input = filtered(all, filterOf(scope, options));
+  const sql =
+    value && name === 'stringAgg'
+      ? joinedTexts(scope, value, input, options)
+      : q`${name}(${distinct ? 'distinct ' : ''}${input})`;
   return ofOperands([value], new Expression(new AggregateCall(name, sql), type, name !== 'count'));
 }
 

@@ -15,6 +15,7 @@ import { type AggregateName, type AggregateOptions, aggregate } from './aggregat
 import { CaseBuilder } from './case.js';
 import { tupleIn } from './compare.js';
 import { comparison, condition, resultOf } from './condition.js';
+import { listAggregates } from './list-aggregates.js';
 import { scalars } from './scalars.js';
 import { quantify } from './to-many.js';
 import { WindowBuilder } from './windows.js';
@@ -80,6 +81,7 @@ const createFunctions = () =>
     min: aggregating('min'),
     max: aggregating('max'),
     stringAgg: aggregating('stringAgg'),
+    ...listAggregates,
     over: (scope) => {
       need(scope.context, 'window', 'window functions');
       return new WindowBuilder(scope);

@@ -1,5 +1,6 @@
 /** Nested results. Each include is a correlated subquery that gives JSON, so that a read stays one statement. */
 
+import { nestedCell, nestedRows } from '../compile/nested-rows.js';
 import { cellOf, decoderOf, IncludeExpression } from '../compile/outputs.js';
 import { Query } from '../compile/query.js';
 import type { StatementWriter } from '../compile/statement-writer.js';
@@ -24,29 +25,9 @@ import {
 import { selectSql } from '../model/subselect.js';
 import { Deferred, q } from '../pieces/piece.js';
 import type { RowCount } from '../pieces/row-count.js';
-import { fromUtf8 } from '../values/bytes.js';
-import { isBytes } from '../values/realms.js';
 
 /** MySQL nests at most 63 SELECTs, and each level may have subqueries of its own. */
 const MAX_LEVELS = 20;
-
-function tooLarge(name: string): never {
-  throw new DatabaseError(
-    'too-large',
-    `The include ${shown(name)} is too large for the server, which cut it short. Limit it, or raise max_allowed_packet.`,
-  );
-}
-
-function parse(name: string, raw: unknown): unknown[] {
-  if (Array.isArray(raw)) return raw;
-  try {
-    const text = isBytes(raw) ? fromUtf8(raw) : (raw as string);
-    // MySQL 5.7.20 leaves this one control character unescaped.
-    return JSON.parse(text.replaceAll('\x1f', '\\u001f')) ?? tooLarge(name);
-  } catch {
-    return tooLarge(name);
-  }
-}
 
 /** An aggregate of nothing but outer columns would belong to the outer query, so such a row gets a cell of its own table. */
 function anchored(cells: Expression[], { from }: SelectState): Expression[] {
@@ -90,18 +71,16 @@ function nest(name: string, state: SelectState, many: boolean, nullable: boolean
   let [nextPlain, nextNested] = [0, plain.length];
   const cells = outputs.map((output) => {
     if (isInclude(output)) return cellOf(context, output, nextNested++);
-    const cell = cellOf(context, output, nextPlain++);
-    const revive = nesting.revive(output.expression.type);
-    const { decode } = cell;
-    return revive ? { ...cell, decode: (raw: unknown) => decode(raw === null ? raw : revive(raw)) } : cell;
+    return nestedCell(context, output, nextPlain++);
   });
   const decode = decoderOf(cells, state.map);
+  const what = `The include ${shown(name)}`;
   return new IncludeExpression(sql, nullable, (raw) => {
-    const rows = nesting.rows(parse(name, raw)) ?? tooLarge(name);
+    const rows = nestedRows(nesting, what, raw);
     if (!many && rows.length > 1) {
       throw new DatabaseError(
         'too-many-rows',
-        `The include ${shown(name)} is to one row, and found several. Give it limit(1), or take out the join that repeats it.`,
+        `${what} is to one row, and found several. Give it limit(1), or take out the join that repeats it.`,
       );
     }
     for (let i = 0; i < rows.length; i++) rows[i] = decode(rows[i] as unknown[]);

@@ -6,7 +6,7 @@ import { combine, computed, holding, inCharsetOf } from '../model/combine.js';
 import { need } from '../model/context.js';
 import { ColumnRef, Expression } from '../model/expression.js';
 import { predicate } from '../model/junction.js';
-import { bindAs, isAlwaysNull, Literal, ofKind, ofOperands, operand, sortable } from '../model/operands.js';
+import { bindAs, isAlwaysNull, Literal, ofKind, ofOperands, operand, refuseCoded, sortable } from '../model/operands.js';
 import type { NameScope } from '../model/scope.js';
 import { ofMoments, onClockOf } from '../model/time-zones.js';
 import { call, q, type SqlPart } from '../pieces/piece.js';
@@ -87,6 +87,7 @@ function cast(scope: NameScope, input: unknown, target: unknown, scale?: unknown
   const value = to === 'datetime' ? given : onClockOf(scope.context, given, DATETIME);
   const kinds = castsFrom[to];
   if (kinds) ofKind(value, [...kinds, 'text'], `a cast to ${to}`);
+  else if (value.type.codec) refuseCoded(value, 'a cast');
   else if (value.type.kind === 'binary') refuse(`${value.label} is binary, which cannot be cast to text.`);
   const digits = scale === undefined ? scale : wholeNumber('A scale', scale, 0, 30);
   const type = { int: INT, float: FLOAT, decimal: DECIMAL, date: DATE, datetime: DATETIME, text: TEXT }[to];

@@ -9,7 +9,7 @@ import type { SortKey } from '../model/state.js';
 import { call, list, q, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { FLOAT, familyOf, INT } from '../values/value-types.js';
-import { type AggregateName, aggregateInput, sortTerm, term } from './aggregates.js';
+import { type AggregateName, type AggregateOptions, aggregateInput, filtered, filterOf, sortTerm, term } from './aggregates.js';
 
 const MAX_OFFSET = 2 ** 31 - 1;
 
@@ -71,10 +71,12 @@ export class WindowBuilder {
     return new Expression(new WindowCall(name, sql), type, nullable);
   }
 
-  private aggregate(name: AggregateName, input: unknown): Expression {
+  private aggregate(name: AggregateName, input: unknown, options: AggregateOptions = {}): Expression {
     const value = input === undefined || input === '*' ? undefined : term(this.scope, input);
     const [sql, type] = aggregateInput(this.scope.context, name, value);
-    return ofOperands([value], this.over(name, [sql], type, name !== 'count', false));
+    for (const key of Object.keys(options)) oneOf("option of a window's aggregate", key, ['filter']);
+    const kept = filtered(sql, filterOf(this.scope, options));
+    return ofOperands([value], this.over(name, [kept], type, name !== 'count', false));
   }
 
   private ofRow(name: string, input: unknown, offset?: unknown): Expression {
@@ -97,9 +99,9 @@ export class WindowBuilder {
   lead = (input: unknown, offset: unknown = 1) => this.ofRow('lead', input, offset);
   firstValue = (input: unknown) => this.ofRow('first_value', input);
   lastValue = (input: unknown) => this.ofRow('last_value', input);
-  count = (input?: unknown) => this.aggregate('count', input);
-  sum = (input: unknown) => this.aggregate('sum', input);
-  avg = (input: unknown) => this.aggregate('avg', input);
-  min = (input: unknown) => this.aggregate('min', input);
-  max = (input: unknown) => this.aggregate('max', input);
+  count = (input?: unknown, options?: AggregateOptions) => this.aggregate('count', input, options);
+  sum = (input: unknown, options?: AggregateOptions) => this.aggregate('sum', input, options);
+  avg = (input: unknown, options?: AggregateOptions) => this.aggregate('avg', input, options);
+  min = (input: unknown, options?: AggregateOptions) => this.aggregate('min', input, options);
+  max = (input: unknown, options?: AggregateOptions) => this.aggregate('max', input, options);
 }

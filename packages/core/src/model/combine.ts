@@ -5,10 +5,10 @@ import type { SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { isForeign, isNarrow } from '../values/charsets.js';
 import { shortestFloat } from '../values/decode.js';
-import { FLOAT, familyOf, INT, TEXT, UNKNOWN } from '../values/value-types.js';
+import { FLOAT, familyOf, INT, isList, TEXT, UNKNOWN } from '../values/value-types.js';
 import type { Context } from './context.js';
 import type { Expression } from './expression.js';
-import { isAlwaysNull, Literal, nullAs } from './operands.js';
+import { isAlwaysNull, Literal, nullAs, refuseCoded } from './operands.js';
 import { floats, mustShareClock, onClockOf } from './time-zones.js';
 
 /** What is left of a number's type once it has been computed with: its JavaScript form, and no limits. */
@@ -19,6 +19,7 @@ export function computed({ kind, mode }: ValueType): ValueType {
 }
 
 export function mustMatch(a: Pick<Expression, 'type' | 'label'>, b: Expression, verb: string): void {
+  for (const each of [a, b]) if (isList(each.type) && a.type !== b.type) refuseCoded(each, 'another value or a column');
   if (a.type === UNKNOWN || b.type === UNKNOWN || familyOf(a.type) === familyOf(b.type)) return;
   refuse(`${a.label} is ${a.type.kind} and cannot be ${verb} ${b.label}, which is ${b.type.kind}. Cast one of them.`);
 }
@@ -86,6 +87,10 @@ export function combine(context: Context, operands: readonly Expression[], widen
   const leader = fixed[0] ?? typed[0];
   if (leader) for (const each of typed) mustMatch(leader, each, 'combined with');
   if (leader) for (const each of fixed) mustShareClock(context, leader, each);
+  const coded = typed.find(({ type }) => type.codec);
+  const codec = coded?.type.codec;
+  if (coded && operands.some((each) => each.type !== UNKNOWN && each.type.codec !== codec))
+    refuseCoded(coded, 'a choice among values of other types');
   // A number beside an exact integer does not make it a float.
   const isExact = typed.some(({ type }) => type.kind === 'bigint' && type.mode);
   const deciding = isExact ? typed.filter((each) => !(each instanceof Literal && each.type === FLOAT)) : fixed;
@@ -99,6 +104,7 @@ export function combine(context: Context, operands: readonly Expression[], widen
       typeof each.value === 'number' &&
       shortestFloat(Math.fround(each.value)) === each.value);
   if (!widens && type === FLOAT && typed.some((each) => isSingle(each.type)) && typed.every(staysSingle)) type = SINGLE;
+  if (codec) type = { ...type, codec };
   const written = operands.map((each) => {
     if (isAlwaysNull(each)) return nullAs(context, each, type);
     if (each instanceof Literal) {

@@ -8,7 +8,7 @@ import { Piece, type SqlPart } from '../pieces/piece.js';
 import type { Kind, ValueType } from '../schema/definition.js';
 import type { Encode } from '../values/encode.js';
 import { isDate } from '../values/realms.js';
-import { typeOfValue, UNKNOWN } from '../values/value-types.js';
+import { isList, typeOfValue, UNKNOWN } from '../values/value-types.js';
 import type { Context } from './context.js';
 import { ColumnRef, Expression, Subquery } from './expression.js';
 import { RawSql } from './raw-sql.js';
@@ -90,8 +90,18 @@ export function operand(scope: NameScope, input: unknown): Expression {
   return outputNamed(scope, input) ?? columnAt(scope, resolve(scope, input));
 }
 
+/** The database sees only the stored form of such a value. */
+export function refuseCoded({ type, label }: Pick<Expression, 'type' | 'label'>, what: string): never {
+  return refuse(
+    isList(type)
+      ? `The result of arrayAgg or jsonAgg can only be selected, so ${what} cannot take it.`
+      : `${label} is read through a codec, so ${what} cannot take it. Wrap it in e.stored.`,
+  );
+}
+
 export function ofKind(expression: Expression, kinds: readonly Kind[], what: string): Expression {
   const { type, label } = expression;
+  if (type.codec) refuseCoded(expression, what);
   if (type === UNKNOWN || kinds.includes(type.kind)) return expression;
   return refuse(`${label} is ${type.kind}, and ${what} takes ${kinds.join(', ')}.`);
 }
@@ -99,5 +109,6 @@ export function ofKind(expression: Expression, kinds: readonly Kind[], what: str
 /** Engines do not agree on when two JSON documents are equal, or which is greater. */
 export function sortable(expression: Expression, what: string): Expression {
   if (expression.type.kind !== 'json') return expression;
+  if (isList(expression.type)) refuseCoded(expression, what);
   return refuse(`${expression.label} is JSON, which ${what} cannot take. Pick a part of it with e.jsonText.`);
 }

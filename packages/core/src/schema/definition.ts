@@ -86,6 +86,14 @@ export interface ValueType {
   readonly stored?: 'text' | 'iso' | 'seconds' | 'milliseconds';
   /** PostgreSQL: an extension's type that has no `<` or `=` on the search path. */
   readonly lacksOperators?: boolean;
+  /** Stands between the stored form and the program. It is attached at run time, and is no part of the JSON. */
+  readonly codec?: ValueCodec | undefined;
+}
+
+/** One with no `encode` is sqlgen's own, of a list, and takes the driver's raw value. */
+export interface ValueCodec {
+  readonly decode: (stored: never) => unknown;
+  readonly encode?: (value: never) => unknown;
 }
 
 export interface ColumnDefinition extends ValueType {
@@ -93,6 +101,8 @@ export interface ColumnDefinition extends ValueType {
   readonly name: string;
   /** The name in the database, where it differs. */
   readonly sqlName?: string;
+  /** Which of the schema's `codecs` it has. */
+  readonly codecName?: string | undefined;
   /** Whether a read can give `null`. */
   readonly nullable?: boolean;
   /** NOT NULL in the database, but typed nullable because it defaults to a zero date. */
@@ -196,6 +206,8 @@ export interface SchemaDefinition {
   readonly features: readonly Feature[];
   /** The table prefix that was stripped at pull. `connect` uses it unless it is given another. */
   readonly prefix?: string;
+  /** The codecs that columns name. */
+  readonly codecs?: Readonly<Record<string, ValueCodec>>;
   /** Each table, or its JSON: the compiler reads a string far faster than an object literal. */
   readonly tables: readonly (TableDefinition | string)[];
 }

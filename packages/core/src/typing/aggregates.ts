@@ -2,7 +2,7 @@
 
 import type { Kind } from '../schema/definition.js';
 import type { TableShape } from '../schema/shape.js';
-import type { NumberKind, TextKind } from '../values/value-types.js';
+import type { JsonKind, NumberKind, TextKind } from '../values/value-types.js';
 import type { Checked } from './checked.js';
 import type { ConditionArg, ConditionUses } from './conditions.js';
 import type { Expr, Own, Passed, Problem, Unwrapped, UsesAggregate } from './expr.js';
@@ -41,6 +41,8 @@ export interface KindsFor {
   min: NumberKind | TextKind | 'literal' | 'date' | 'time' | 'datetime';
   max: this['min'];
   stringAgg: TextKind | 'literal';
+  arrayAgg: string;
+  jsonAgg: string;
 }
 
 /** The type of an aggregate of `H`, `null` aside. */
@@ -59,7 +61,7 @@ export type Summary<Name, H> = Name extends 'count'
 type AllRows = Found<number, 'int', 'rows'>;
 
 /** What an aggregate is given. Only `count` takes `*`, and a to-many relation with no column. */
-type AggregateInput<X extends AnyScope, Name, A> = A extends string
+export type AggregateInput<X extends AnyScope, Name, A> = A extends string
   ? [Name, A] extends ['count', '*']
     ? AllRows
     : Resolve<X, A> extends infer H
@@ -74,7 +76,7 @@ type AggregateInput<X extends AnyScope, Name, A> = A extends string
   : Given<A>;
 
 /** SQL gives an aggregate of outer columns alone to the outer query. */
-type OwnUses<In, Uses> =
+export type OwnUses<In, Uses> =
   | UsesAggregate
   | Passed<In, Uses>
   | ([Extract<Passed<In, Uses>, { is: 'outer' }>] extends [never]
@@ -116,7 +118,7 @@ type FromText<
   ? Open extends `${string}distinct `
     ? Ref extends '*'
       ? Miss<Refused<'count(distinct *) is no SQL: name a column'>>
-      : AggregateInput<X, Name, Ref> extends { kind: 'json' }
+      : AggregateInput<X, Name, Ref> extends { kind: JsonKind }
         ? Miss<Refused<'JSON cannot be distinct'>>
         : AggregateResult<X, Name, AggregateInput<X, Name, Ref>, never, never>
     : AggregateResult<X, Name, AggregateInput<X, Name, Ref>, never, never>
@@ -131,7 +133,7 @@ export type Term<X extends AnyScope, A> = A extends `${infer Name extends Aggreg
       : FromText<X, Name, Inner, `${Name}(`>
   : Operand<X, A>;
 
-type AggregateArg<X extends AnyScope, Name extends keyof KindsFor, A> = Checked<
+export type AggregateArg<X extends AnyScope, Name extends keyof KindsFor, A> = Checked<
   A,
   {
     is: [AggregateFault<Name, A, AggregateInput<X, Name, A>>] extends [never]
@@ -141,7 +143,7 @@ type AggregateArg<X extends AnyScope, Name extends keyof KindsFor, A> = Checked<
 >;
 
 /** The options of an aggregate over a to-many path name the columns of the table that the path ends in. */
-type ScopeFor<X extends AnyScope, H> = H extends {
+export type ScopeFor<X extends AnyScope, H> = H extends {
   is: 'many';
   alias: infer Alias extends string;
   table: infer T extends TableShape;
@@ -165,7 +167,7 @@ export type Aggregate<X extends AnyScope, Name extends AggregateName> = <const A
   value: AggregateArg<X, Name, A>,
   options?: {
     /** Takes each value once. */
-    readonly distinct?: AggregateInput<X, Name, A> extends { kind: 'json' } ? false : A extends '*' ? false : boolean;
+    readonly distinct?: AggregateInput<X, Name, A> extends { kind: JsonKind } ? false : A extends '*' ? false : boolean;
     /** Takes only the rows that pass. */
     readonly filter?: ConditionArg<ScopeFor<X, AggregateInput<X, Name, A>>, C, 'an aggregate'>;
   },
@@ -202,6 +204,8 @@ export interface Aggregates<in out X extends AnyScope> {
     value: AggregateArg<X, 'stringAgg', A>,
     options?: {
       readonly separator?: string;
+      /** Takes each text once. It can then be sorted only by that text. */
+      readonly distinct?: NoInfer<[By] extends [A | Last<A>] ? boolean : false>;
       readonly orderBy?: Arg<ScopeFor<X, AggregateInput<X, 'stringAgg', A>>, By, Sortable>;
       readonly direction?: 'asc' | 'desc';
       readonly filter?: ConditionArg<ScopeFor<X, AggregateInput<X, 'stringAgg', A>>, C, 'an aggregate'>;

@@ -3,7 +3,7 @@
 import type { Kind } from '../schema/definition.js';
 import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { Input } from '../values/accept.js';
-import type { Family } from '../values/value-types.js';
+import type { Family, JsonKind } from '../values/value-types.js';
 import type { Term } from './aggregates.js';
 import type { Checked } from './checked.js';
 import type { Contained, ContainedFault } from './collections.js';
@@ -44,7 +44,7 @@ export interface TableCondition<in out Table, Uses = never> {
 }
 
 /** A value that can be compared with `H`. */
-type Comparand<H extends Resolved> = H['kind'] extends 'json'
+type Comparand<H extends Resolved> = H['kind'] extends JsonKind
   ? Refused<'JSON cannot be compared: pick a part of it with e.jsonText'>
   : H['kind'] extends 'literal'
     ? string
@@ -90,7 +90,7 @@ type ExprFault<H extends Resolved, Op, V, R = Given<V>> =
         : Refused<"Nothing equals null: use 'is'">
       : Op extends Containment
         ? ContainedFault<H, R>
-        : 'json' extends H['kind'] | KindIn<R>
+        : true extends (H['kind'] extends JsonKind ? true : KindIn<R> extends JsonKind ? true : false)
           ? Refused<'JSON cannot be compared: pick a part of it with e.jsonText'>
           : Op extends Between
             ? Takes<H, Op>

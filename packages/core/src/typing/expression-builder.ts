@@ -18,6 +18,7 @@ import type {
 import type { Expr, Noted, Passed, RefExpr, Unless, Unwrapped } from './expr.js';
 import type { From } from './joins.js';
 import type { JsonFunctions } from './json.js';
+import type { ListAggregates } from './list-aggregates.js';
 import type { Lacks } from './lacks.js';
 import type {
   Arg,
@@ -122,7 +123,7 @@ export interface ExpressionBuilder<in out X extends AnyScope>
   extends Scalars<X>,
     JsonFunctions<X>,
     Collections<X>,
-    Aggregates<X> {
+    Aggregates<X>, ListAggregates<X> {
   /**
    * A column, where a string would be a value.
    *

@@ -1,7 +1,7 @@
 /** The compiler's side of `language/joins.ts`. */
 
 import type { SchemaShape, TableShape } from '../schema/shape.js';
-import type { Family } from '../values/value-types.js';
+import type { Family, JsonKind } from '../values/value-types.js';
 import type { Checked } from './checked.js';
 import type { ConditionArg, ConditionUses } from './conditions.js';
 import type { Add, Escaping, Needs, Noted, Notes, Problem } from './expr.js';
@@ -156,7 +156,7 @@ type KindOfOnly<In extends Record<string, TableStep>, Name, Owner extends keyof 
 
 type Side<In extends Record<string, TableStep>, Ref, Other, K = KindAt<In, Ref>> = [K] extends [never]
   ? Columns<In>
-  : K extends 'json'
+  : K extends JsonKind
     ? Refused<'JSON cannot be compared'>
     : [Other] extends [never]
       ? Ref

@@ -106,10 +106,10 @@ type TextAt<V, Steps> = Steps extends readonly [readonly unknown[]]
     : string
   : string;
 
-type JsonKind = 'int' | 'bigint' | 'float' | 'boolean' | 'text' | 'literal' | 'enum' | 'uuid' | 'json' | 'unknown';
+type StorableKind = 'int' | 'bigint' | 'float' | 'boolean' | 'text' | 'literal' | 'enum' | 'uuid' | 'json' | 'unknown';
 
 type ExprFits<To, H> =
-  KindIn<H> extends JsonKind
+  KindIn<H> extends StorableKind
     ? JsonValue extends ValueIn<H>
       ? true
       : [KindIn<H>, ValueIn<H> & {}] extends ['bigint', string | bigint]

@@ -3,7 +3,7 @@
 import type { NumberKind } from '../values/value-types.js';
 import type { KindsFor, Summary, Term } from './aggregates.js';
 import type { Checked } from './checked.js';
-import type { Allowed } from './conditions.js';
+import type { Allowed, ConditionArg, ConditionUses } from './conditions.js';
 import type { Expr, Unless, UsesWindow } from './expr.js';
 import type { KindIn, NullIn, OfKind, Sortable, UsesIn, ValueIn } from './operands.js';
 import type { AnyScope } from './references.js';
@@ -20,12 +20,18 @@ type End = number | 'unbounded';
 type Sorted<Order, What extends string> = Unless<Order extends 'none' ? `${What} needs orderBy on its window` : never>;
 type WindowResult<Value, K, Uses> = Expr<Value, K extends 'literal' ? 'text' : K, Uses | UsesWindow>;
 
-type Over<X extends AnyScope, Uses, Null, Name extends keyof KindsFor> = <const A>(
+type Filtered<X extends AnyScope, C> = {
+  /** Takes only the frame's rows that pass. */
+  readonly filter?: ConditionArg<X, C, 'HAVING'>;
+};
+
+type Over<X extends AnyScope, Uses, Null, Name extends keyof KindsFor> = <const A, C = unknown>(
   value: WindowArg<X, A, KindsFor[Name]>,
+  options?: Filtered<X, C>,
 ) => WindowResult<
-  ValueIn<Summary<Name, Term<X, A>>> | NullIn<Term<X, A>> | Null,
+  ValueIn<Summary<Name, Term<X, A>>> | NullIn<Term<X, A>> | Null | (unknown extends C ? never : null),
   KindIn<Summary<Name, Term<X, A>>>,
-  Uses | UsesIn<Term<X, A>>
+  Uses | UsesIn<Term<X, A>> | ConditionUses<X, C>
 >;
 
 type OfRow<X extends AnyScope, A, Uses, Null> = WindowResult<
@@ -83,7 +89,7 @@ export interface Window<in out X extends AnyScope, in out Uses = never, in out O
   lastValue<const A>(value: WindowArg<X, A>): OfRow<X, A, Uses, Null>;
   /** Counts the frame's rows, or its values that are not NULL. */
   count(): WindowResult<number, 'int', Uses>;
-  count<const A>(value: WindowArg<X, A>): WindowResult<number, 'int', Uses | UsesIn<Term<X, A>>>;
+  count<const A, C = unknown>(value: WindowArg<X, A> | '*', options?: Filtered<X, C>): WindowResult<number, 'int', Uses | UsesIn<Term<X, A>> | ConditionUses<X, C>>;
   /**
    * Like `avg`, `min` and `max`, it takes the frame's rows, so over a sorted window it is a running total.
    *

@@ -6,6 +6,7 @@ import { cutTo, type Zone, zoneOf } from './datetime.js';
 import { type Decode, decoderFor } from './decode.js';
 import type { Encode } from './encode.js';
 import { encoderFor } from './encode.js';
+import { throughCodec, toStored, withoutCodec } from './stored-form.js';
 
 /** Where an engine's values differ from those that all engines share. */
 export interface EngineValues {
@@ -47,7 +48,7 @@ export class Codecs {
   decoder(type: ValueType): Decode {
     let decode = this.decoders.get(type);
     if (!decode) {
-      decode = this.dialect.decoder?.(type, this) ?? decoderFor(type, this.zoneFor(type));
+      decode = throughCodec(type, this.dialect.decoder?.(type, this) ?? decoderFor(type, this.zoneFor(type)));
       this.decoders.set(type, decode);
     }
     return decode;
@@ -81,6 +82,10 @@ export class Codecs {
 
   /** Checks, then converts. `label` names the column in errors. */
   encoder(type: ValueType, label: string, storing = false): Encode {
+    if (type.codec) {
+      const encode = this.encoder(withoutCodec(type), label, storing);
+      return (value) => encode(toStored(type, value, label));
+    }
     const [check, convert] = this.stepsFor(type, storing);
     const refusesNul = !this.dialect.holdsNul && type.kind !== 'json';
     return (value) => {

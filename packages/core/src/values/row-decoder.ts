@@ -62,7 +62,9 @@ function interpreted(cells: readonly Cell[], raw: readonly unknown[]): PlainRow 
       try {
         return [name, decode(raw[at])];
       } catch (error) {
-        throw error instanceof Misfit ? new ValueError(`${label} ${error.message}.`) : error;
+        throw error instanceof Misfit
+          ? new ValueError(`${label} ${error.message}.`, error.cause ? { cause: error.cause } : undefined)
+          : error;
       }
     }),
   );

@@ -24,8 +24,9 @@ export type TextKind = 'text' | 'enum';
 type Spelled = TextKind | 'date' | 'time' | 'uuid' | 'decimal' | 'other';
 
 /**
- * What can be compared and combined with a kind on every engine. Only the compiler knows two more kinds: `literal`,
- * of `e.val('text')`, and `unknown`, which is left to the checks at run time.
+ * What can be compared and combined with a kind on every engine. Only the compiler knows these kinds: `literal`, of
+ * `e.val('text')`; `unknown`, which is left to the checks at run time; `list`, of `arrayAgg` and `jsonAgg`; and such as
+ * `decimal codec`, of a column that has a codec of the user's own.
  */
 export type Family<K> =
   | 'unknown'
@@ -38,7 +39,13 @@ export type Family<K> =
           ? Spelled | K
           : K extends 'unknown'
             ? string
-            : K);
+            : K extends 'list' ? never : K);
+
+/** The kinds that cannot be compared. */
+export type JsonKind = 'json' | 'json codec' | 'list';
+
+/** Whether it is the result of `arrayAgg` or `jsonAgg`, which has a form of sqlgen's own until it is read. */
+export const isList = ({ codec }: ValueType): boolean => !!codec && !codec.encode;
 
 export const numberKinds: readonly Kind[] = ['int', 'bigint', 'float', 'decimal'];
 export const textKinds: readonly Kind[] = ['text', 'enum'];

@@ -62,6 +62,15 @@ const create = (): Functions => ({
   daysBetween: (from, to) => call('datediff', to, from),
   stringAgg: (text, separator, order) =>
     q`group_concat(convert(${text} using utf8mb4)${order} separator ${hexText(separator)})`,
+  // Converting the text would change which are distinct. So its commas are escaped, and the rest become the separator.
+  distinctStringAgg: (text, separator, direction, value) => {
+    const joined = (each: SqlPart) =>
+      q`convert(group_concat(distinct ${each}${direction ? q` order by ${value} ${direction}` : ''}) using utf8mb4)`;
+    if (separator === ',') return joined(text);
+    const between = `_utf8mb4 ${hexText(separator.replaceAll('!', '!0'))}`;
+    const escaped = joined(q`replace(replace(${text}, '!', '!0'), ',', '!1')`);
+    return q`replace(replace(replace(${escaped}, ',', ${between}), '!1', ','), '!0', '!')`;
+  },
   json: descend,
   jsonText: (document, path) => {
     const found = descend(document, path);

@@ -45,16 +45,24 @@ function listing(row: SqlPart, { limit, offset, order }: Nest, isMariadb: boolea
   return q`${end}, ${skip}, nullif(replace(${lines}, '\n', ','), '')`;
 }
 
+function rowOf(cells: readonly Typed[], nested: readonly SqlPart[], isMariadb: boolean): SqlPart {
+  const items = [...cells.map((each) => q`ifnull(${cell(each, isMariadb)}, 'null')`), ...nested];
+  return q`concat('[', ${list(items, ", ',', ")}, ']')`;
+}
+
 export const nestingOf = (isMariadb: boolean): Nesting => ({
   write(nest) {
-    const items = [...nest.cells.map((each) => q`ifnull(${cell(each, isMariadb)}, 'null')`), ...nest.nested];
-    const row = q`concat('[', ${list(items, ", ',', ")}, ']')`;
+    const row = rowOf(nest.cells, nest.nested, isMariadb);
     if (nest.limit && nest.slicesInside()) {
       // The rows are aggregated in the order in which the derived table was filled.
       const rows = nest.select(q`${row} as r`, true);
       return q`(select concat('[', concat_ws(',', count(*), 0, group_concat(sliced.r)), ']') from ${rows} as sliced)`;
     }
     return nest.select(q`concat('[', concat_ws(',', ${listing(row, nest, isMariadb)}), ']')`, false);
+  },
+  aggregate(cells, order, filter) {
+    const kept = (sql: SqlPart) => (filter ? q`case when ${filter} then ${sql} end` : sql);
+    return q`concat('[', concat_ws(',', count(${kept('1')}), 0, group_concat(${kept(rowOf(cells, [], isMariadb))}${order})), ']')`;
   },
   rows: (parsed) => (parsed[0] === parsed.length - 2 ? parsed.slice(2 + Number(parsed[1])) : undefined),
   revive: (type) => (isBytes(type) ? (hex) => fromHex(hex as string) : undefined),

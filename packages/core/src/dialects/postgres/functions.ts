@@ -49,6 +49,9 @@ const create = (): Functions => ({
     type.kind === 'date' ? q`date_trunc('${unit}', ${sql}::timestamp)::date` : q`date_trunc('${unit}', ${sql})`,
   daysBetween: (from, to) => q`(${to}::date - ${from}::date)`,
   stringAgg: (text, separator, order) => q`string_agg(${text}::text, ${new Value(separator)}::text${order})`,
+  // STRING_AGG would sort an enum, and tell a CITEXT apart, as plain text.
+  distinctStringAgg: (text, separator, direction) =>
+    q`array_to_string(array_agg(distinct ${text} order by ${text} ${direction ?? ''}) filter (where ${text} is not null), ${new Value(separator)}::text)`,
   json: descend,
   jsonText,
   match: (columns, words, operators) => {

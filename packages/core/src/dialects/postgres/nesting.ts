@@ -3,6 +3,7 @@
 import { call, list, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import type { Nesting, Typed } from '../dialect.js';
+import { aggregateFilter } from '../standard.js';
 
 /** The most that a function takes. */
 const MAX_ARGUMENTS = 100;
@@ -20,15 +21,15 @@ function unquote(cellValue: unknown): unknown {
   return literal === 'NULL' ? null : literal.slice(literal[0] === 'E' ? 2 : 1, -1).replace(/(['\\])\1/g, '$1');
 }
 
+const rowOf = (items: readonly SqlPart[]) =>
+  items.length > MAX_ARGUMENTS
+    ? q`to_json(array[${list(items.map((item) => call('to_json', item)))}])`
+    : call('json_build_array', ...items);
+
 export const nesting: Nesting = {
-  write({ cells, nested, select }) {
-    const items = [...cells.map(cell), ...nested];
-    const row =
-      items.length > MAX_ARGUMENTS
-        ? q`to_json(array[${list(items.map((item) => call('to_json', item)))}])`
-        : call('json_build_array', ...items);
-    return q`to_json(array${select(row, true)})`;
-  },
+  write: ({ cells, nested, select }) => q`to_json(array${select(rowOf([...cells.map(cell), ...nested]), true)})`,
+  aggregate: (cells, order, filter) =>
+    q`coalesce(json_agg(${rowOf(cells.map(cell))}${order})${aggregateFilter(filter)}::text, '[]')`,
   rows: (parsed) => parsed,
   revive: (type) => (isQuoted(type) ? unquote : undefined),
 };

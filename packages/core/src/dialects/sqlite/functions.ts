@@ -48,6 +48,12 @@ const create = (): Functions => ({
   },
   daysBetween: (from, to) => q`cast(julianday(date(${to})) - julianday(date(${from})) as integer)`,
   stringAgg: (text, separator, order) => q`group_concat(${text}, ${new Value(separator)}${order})`,
+  // A distinct aggregate takes one argument, and so no separator.
+  distinctStringAgg: (text, separator, direction) => {
+    const texts = q`distinct ${text}${direction ? q` order by ${text} ${direction}` : ''}`;
+    if (separator === ',') return call('group_concat', texts);
+    return q`(select group_concat(value, ${new Value(separator)}) from json_each(json_group_array(${texts})) as "e.")`;
+  },
   json: (document, path) => q`(${document} -> ${boundJsonPath(path)})`,
   jsonText: (document, path) => {
     const at = boundJsonPath(path);

@@ -4,6 +4,7 @@ import { call, list, q, type SqlPart } from '../../pieces/piece.js';
 import type { ValueType } from '../../schema/definition.js';
 import { fromHex } from '../../values/bytes.js';
 import type { Nesting, Typed } from '../dialect.js';
+import { aggregateFilter } from '../standard.js';
 
 /** Before 3.48, a function takes at most 127 arguments. */
 const MAX_ARGUMENTS = 100;
@@ -33,16 +34,20 @@ export function unquote(cellValue: unknown): unknown {
   return /^-?\d+$/.test(literal) ? BigInt(literal) : Number(literal.replace('Inf', 'Infinity'));
 }
 
+function rowOf(cells: readonly Typed[], nested: readonly SqlPart[]): SqlPart {
+  const arrays = Array.from({ length: Math.ceil(cells.length / MAX_ARGUMENTS) }, (_, i) =>
+    call('json_array', ...cells.slice(i * MAX_ARGUMENTS, (i + 1) * MAX_ARGUMENTS).map(cell)),
+  );
+  // No cell starts or ends with a bracket, so only those of the array go.
+  const items = [...arrays.map((array) => q`trim(${array}, '[]')`), ...nested];
+  return items.length > 1 ? q`'[' || ${list(items, " || ',' || ")} || ']'` : arrays;
+}
+
 export const nesting: Nesting = {
-  write({ cells, nested, select }) {
-    const arrays = Array.from({ length: Math.ceil(cells.length / MAX_ARGUMENTS) }, (_, i) =>
-      call('json_array', ...cells.slice(i * MAX_ARGUMENTS, (i + 1) * MAX_ARGUMENTS).map(cell)),
-    );
-    // No cell starts or ends with a bracket, so only those of the array go.
-    const items = [...arrays.map((array) => q`trim(${array}, '[]')`), ...nested];
-    const row = items.length > 1 ? q`'[' || ${list(items, " || ',' || ")} || ']'` : arrays;
-    return q`(select '[' || ifnull(group_concat(r), '') || ']' from ${select(q`${row} as r`, true)})`;
-  },
+  write: ({ cells, nested, select }) =>
+    q`(select '[' || ifnull(group_concat(r), '') || ']' from ${select(q`${rowOf(cells, nested)} as r`, true)})`,
+  aggregate: (cells, order, filter) =>
+    q`('[' || ifnull(group_concat(${rowOf(cells, [])}${order})${aggregateFilter(filter)}, '') || ']')`,
   rows: (parsed) => parsed,
   revive: (type) => (isQuoted(type) ? unquote : undefined),
 };
