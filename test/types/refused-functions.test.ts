@@ -19,13 +19,19 @@ refusedPrograms({
   'jsonSet with a Date': selecting(`e.jsonSet('details', ['a'], new Date())`),
   'jsonSet with a decimal': selecting(`e.jsonSet('details', ['a'], e.ref('price'))`),
   'jsonMerge with an array': selecting(`e.jsonMerge('details', [1])`),
-  'a distinct stringAgg that is sorted by another column': selecting(`e.stringAgg('title', { distinct: true, orderBy: 'id' })`),
-  'a column beside arrayAgg': `db.from('books').select('title', (e) => ({ ids: e.arrayAgg('id') })).all()`,
+  'a distinct stringAgg that is sorted by another column': selecting(
+    `e.stringAgg('title', { distinct: true, orderBy: 'id' })`,
+  ),
+  'a column beside arrayAgg': `db.from('books').select('title').select((e) => ({ ids: e.arrayAgg('id') })).all()`,
   'arrayAgg of an aggregate': selecting('e.arrayAgg(e.count())'),
   'a path into arrayAgg': selecting(`e.json(e.arrayAgg('id'), 0)`),
   'a comparison with arrayAgg': selecting(`e.cmp(e.arrayAgg('id'), '=', [1])`),
   'a choice between two lists': selecting(`e.coalesce(e.arrayAgg('id'), e.arrayAgg('title'))`),
   'jsonAgg with no fields': selecting('e.jsonAgg({})'),
   'jsonAgg of a to-many path and a column': selecting(`e.jsonAgg({ stars: 'reviews.rating', title: 'title' })`),
-  "a window in the filter of a window's aggregate": selecting(`e.over().sum('id', { filter: e.cmp(e.over().rowNumber(), '>', 1) })`),
+  "a window in the filter of a window's aggregate": selecting(
+    `e.over().sum('id', { filter: e.cmp(e.over().rowNumber(), '>', 1) })`,
+  ),
+  'a distance of text': selecting(`e.l2Distance('title', [1, 2])`),
+  'the stored form of a column with no codec': selecting(`e.stored('title')`),
 });

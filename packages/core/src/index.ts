@@ -117,6 +117,7 @@ export type { ValuesList } from './typing/values-table.js';
 export type { Window } from './typing/windows.js';
 export type { PreparedReturning, PreparedWrite, Returning, WriteResult } from './typing/write-endings.js';
 export { type Codec, type CodecShape, codec } from './values/codec.js';
+export { type ColumnCodec, type Decoded, defineCodec, vectorCodec } from './values/column-codec.js';
 export type { JsonValue } from './values/json.js';
 export { jsonNull } from './values/json.js';
 export { InputError, type InputOf, type OutputOf, type StandardSchema } from './values/standard-schema.js';

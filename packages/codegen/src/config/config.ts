@@ -11,10 +11,12 @@ export type Form = (typeof forms)[number];
 
 export interface Override {
   /** Reads and writes the value in another form: a BIGINT as `bigint`, a TINYINT(1) as `number`, a TEXT as `JsonValue`. */
-  readonly as?: Form;
+  readonly as?: Form | 'number[]';
+  /** The name under which `from` exports a result of `defineCodec`, through which the column is read and written. */
+  readonly codec?: string;
   /** A TypeScript type of your own, which narrows what is read. It is not checked at run time. */
   readonly type?: string;
-  /** The module that exports the first name in `type`. A relative path starts at the config file. */
+  /** The module that exports `codec`, or the first name in `type`. A relative path starts at the config file. */
   readonly from?: string;
   /** Generates a branded type of this name, which the foreign keys to this column get too. */
   readonly brand?: string;

@@ -38,7 +38,8 @@ const override = either((input) =>
     : v.pipe(
         fields(
           optional({
-            as: oneOf(...forms),
+            as: oneOf(...forms, 'number[]'),
+            codec: text,
             type: text,
             from: text,
             brand: v.pipe(
@@ -52,7 +53,15 @@ const override = either((input) =>
             stored: oneOf('text', 'iso', 'seconds', 'milliseconds'),
           }),
         ),
-        v.check((given) => given.from === undefined || given.type !== undefined, 'has from, and so needs a type'),
+        v.check(
+          (given) => given.from === undefined || (given.type ?? given.codec) !== undefined,
+          'has from, and so needs a type or a codec',
+        ),
+        v.check(
+          (given) =>
+            given.codec === undefined || (given.from !== undefined && (given.type ?? given.brand) === undefined),
+          'has a codec, and so needs from, and takes no type or brand',
+        ),
         v.check((given) => given.brand === undefined || given.type === undefined, 'takes a brand or a type, not both'),
       ),
 );

@@ -23,7 +23,11 @@ export function decodedType({ kind, mode, labels = [], open, element }: ValueTyp
 }
 
 /** The type that a user sees for a column's value, when it is not `null`. */
-export const valueType = (column: SnapshotColumn): string => column.brand ?? column.type ?? decodedType(column);
+export function valueType(column: SnapshotColumn): string {
+  if (!column.codecName) return column.brand ?? column.type ?? decodedType(column);
+  // What a codec takes JSON for is taken on trust, as an own type of JSON is.
+  return `Decoded<${(column.element ?? column).kind === 'json' ? 'never' : decodedType(column)}, typeof ${column.codecName}>`;
+}
 
 /** Nothing checks an own type at run time, so the compiler is asked whether it narrows what the codec gives. */
 export const needsNarrowing = ({ type, kind, element }: SnapshotColumn): boolean =>

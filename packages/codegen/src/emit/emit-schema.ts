@@ -39,7 +39,10 @@ function tableProperties(table: SnapshotTable, namesOf: NamesOf): Property[] {
   const unlessNone = (name: string, kept: typeof indexes) => (kept.length > 0 ? [{ name, type: names(kept) }] : []);
   return [
     { name: 'row', type: namesOf(table.name).row },
-    { name: 'kinds', type: objectType(columns.map(({ name, kind }) => [name, quoted(kind)])) },
+    {
+      name: 'kinds',
+      type: objectType(columns.map(({ name, kind, codecName }) => [name, quoted(codecName ? `${kind} codec` : kind)])),
+    },
     { name: 'required', type: names(columns.filter((each) => !view && !each.optional && !each.computed)) },
     { name: 'computed', type: names(columns.filter((each) => view || each.computed)) },
     { name: 'primaryKey', type: tuple(primaryKey) },
@@ -71,8 +74,11 @@ function schemaProperties({ dialect, features, tables }: Snapshot, namesOf: Name
 function importedTypes({ tables }: Snapshot, user: UserTypes): Map<string, string[]> {
   const relations = tables.flatMap((table) => table.relations ?? []);
   const hasJson = (table: SnapshotTable) =>
-    table.columns.some((column) => (column.element ?? column).kind === 'json' && column.type === undefined);
+    table.columns.some(
+      (column) => (column.element ?? column).kind === 'json' && column.type === undefined && !column.codecName,
+    );
   const own = [
+    user.codecs.size > 0 && 'Decoded',
     (user.names.has('JsonValue') || tables.some(hasJson)) && 'JsonValue',
     'SchemaDescriptor',
     relations.some(({ many }) => many) && 'ToMany',
@@ -86,12 +92,13 @@ function importedTypes({ tables }: Snapshot, user: UserTypes): Map<string, strin
 }
 
 /** The descriptor is nearly half of the file, and holds only finished literals, so it is joined here. */
-function descriptor({ format, dialect, features, options, tables }: Snapshot): string {
+function descriptor({ format, dialect, features, options, tables }: Snapshot, codecs: readonly string[]): string {
   const lines = [
     `format: ${format},`,
     `dialect: ${quoted(dialect)},`,
     `features: ${tuple(features)},`,
     ...(options?.prefix ? [`prefix: ${quoted(options.prefix)},`] : []),
+    ...(codecs.length > 0 ? [`codecs: { ${codecs.join(', ')} },`] : []),
     'tables: [',
     ...tables.map((table) => `  ${quoted(JSON.stringify(definitionOf(table)))},`),
     '],',
@@ -134,6 +141,12 @@ export async function emitSchema(snapshot: Snapshot): Promise<string> {
     print({ kind: StructureKind.ImportDeclaration, namedImports: ['defineSchema'], moduleSpecifier: 'sqlgen' }),
   );
 
+  const codecs = [...user.codecs.keys()].sort(byText);
+  for (const moduleSpecifier of new Set(codecs.map((name) => user.codecs.get(name) as string))) {
+    const namedImports = codecs.filter((name) => user.codecs.get(name) === moduleSpecifier);
+    imports.push(print({ kind: StructureKind.ImportDeclaration, namedImports, moduleSpecifier }));
+  }
+
   const parts = [`/* eslint-disable */\n// biome-ignore-all lint: generated`, imports.join('\n')];
   for (const [name, base] of [...user.brands].sort(([a], [b]) => byText(a, b))) {
     const type = `${base.includes('|') ? `(${base})` : base} & { readonly '~brand': ${quoted(name)} }`;
@@ -153,6 +166,6 @@ export async function emitSchema(snapshot: Snapshot): Promise<string> {
     parts.push(exported(namesOf(table.name).row, columns, table.comment));
   }
   for (const table of snapshot.tables) parts.push(exported(namesOf(table.name).table, tableProperties(table, namesOf)));
-  parts.push(exported('Schema', schemaProperties(snapshot, namesOf)), descriptor(snapshot));
+  parts.push(exported('Schema', schemaProperties(snapshot, namesOf)), descriptor(snapshot, codecs));
   return withHeader(`${parts.join('\n\n')}\n`, printSnapshot(snapshot));
 }

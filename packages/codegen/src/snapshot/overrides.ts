@@ -73,6 +73,16 @@ function markZeroDates(column: DraftColumn, holds: boolean, refuse: Refuse): voi
   Object.assign(column, { nullable: takesNull || holds, zeroDate: holds && !takesNull, mayBeZero: holds && takesNull });
 }
 
+/** `number[]` stands for a codec that sqlgen exports. On any other column than a vector, the bare string is a type. */
+function withVectorCodec({ native = '' }: DraftColumn, override: Override, dialect: DialectName, refuse: Refuse) {
+  const isVector = dialect === 'postgres' && /^(vector|halfvec)$/.test(native);
+  const { as, type, ...rest } = override;
+  if (as !== 'number[]' && !(isVector && type === 'number[]')) return override as Override & { as?: Form };
+  if (!isVector || rest.codec || rest.brand || (type ?? as) !== 'number[]')
+    refuse('reads number[], which is for a vector of pgvector, with no codec, type or brand');
+  return { ...rest, codec: 'vectorCodec', from: 'sqlgen' } as Override & { as?: Form };
+}
+
 function apply(
   column: DraftColumn,
   label: string,
@@ -81,10 +91,10 @@ function apply(
   revision: number,
 ): void {
   const engine = engines[dialect];
-  const override = typeof given === 'string' ? { type: given } : given;
   const refuse: Refuse = (problem) => {
     throw new SqlgenError(`The override of ${label} (${column.sqlType || 'no declared type'}) ${problem}.`);
   };
+  const override = withVectorCodec(column, typeof given === 'string' ? { type: given } : given, dialect, refuse);
   const namesForm = isForm(override.type) && override.from === undefined;
   const form = namesForm ? (override.type as Form) : override.as;
   if (form === 'string' && dialect === 'sqlite' && revision > 1 && isGuessed(column)) {
@@ -114,6 +124,11 @@ function apply(
     const { element } = column;
     if (override.open && !(element ?? column).labels) refuse('makes it open, which only an enum or set can be');
     Object.assign(column, element ? { element: { ...element, open: override.open } } : { open: override.open });
+  }
+  if (override.codec !== undefined) {
+    Object.assign(column, { codecName: override.codec, from: override.from, type: undefined, brand: undefined });
+  } else if (column.codecName && (form || override.type || override.brand)) {
+    Object.assign(column, { codecName: undefined, from: undefined });
   }
   if (override.type !== undefined && !namesForm) {
     Object.assign(column, { type: override.type, from: override.from, brand: undefined });
@@ -175,9 +190,10 @@ export function applyOverrides(
   }
 }
 
-/** A foreign key holds the same ids as its target, so it takes the target's brand and form. */
+/** A foreign key holds the same ids as its target, so it takes the target's brand or codec, and its form. */
 export function spreadBrands(tables: readonly DraftTable[]): void {
-  if (!tables.some((table) => table.columns.some((column) => column.brand))) return;
+  const isMarked = ({ brand, codecName }: DraftColumn) => !!(brand ?? codecName);
+  if (!tables.some((table) => table.columns.some(isMarked))) return;
   const byName = new Map(tables.map((table) => [table.name, table]));
   const named = (table: DraftTable | undefined, name: string | undefined) =>
     table?.columns.find((each) => each.name === name);
@@ -190,12 +206,18 @@ export function spreadBrands(tables: readonly DraftTable[]): void {
       }
     }
   }
-  const branded = [...holders.keys()].filter((id) => id.brand);
+  const branded = [...holders.keys()].filter(isMarked);
   const isInteger = ({ kind }: DraftColumn) => kind === 'int' || kind === 'bigint';
   for (const id of branded) {
     for (const key of holders.get(id) ?? []) {
-      if (key.brand || key.type || (key.kind !== id.kind && !(isInteger(key) && isInteger(id)))) continue;
-      Object.assign(key, { brand: id.brand, mode: id.mode, kind: id.mode ? id.kind : key.kind });
+      if (isMarked(key) || key.type || (key.kind !== id.kind && !(isInteger(key) && isInteger(id)))) continue;
+      Object.assign(key, {
+        brand: id.brand,
+        codecName: id.codecName,
+        from: id.from,
+        mode: id.mode,
+        kind: id.mode ? id.kind : key.kind,
+      });
       branded.push(key);
     }
   }

@@ -9,7 +9,7 @@ export interface SnapshotColumn extends ColumnDefinition {
   readonly comment?: string | undefined;
   /** The user's own TypeScript type. */
   readonly type?: string | undefined;
-  /** The module that exports it, as `schema.ts` imports it. */
+  /** The module that exports it, or the codec, as `schema.ts` imports it. */
   readonly from?: string | undefined;
   readonly brand?: string | undefined;
 }

@@ -12,7 +12,8 @@ import type { NameScope } from '../model/scope.js';
 import type { SelectState, SortKey } from '../model/state.js';
 import { q, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
-import { FLOAT, INT, numberKinds, TEXT, textKinds, UNKNOWN } from '../values/value-types.js';
+import { withoutCodec } from '../values/stored-form.js';
+import { FLOAT, INT, isList, numberKinds, TEXT, textKinds, UNKNOWN } from '../values/value-types.js';
 import { aggregateOver, reachMany, scopeAt } from './to-many.js';
 
 export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max' | 'stringAgg';
@@ -48,6 +49,15 @@ export function aggregateInput(
   if (!value) return name === 'count' ? ['*', INT] : refuse(`${name} needs a column.`);
   if (name === 'count') return [comparable(value), INT];
   if (name === 'stringAgg') return [ofKind(value, textKinds, name), TEXT];
+  if (value.type.codec && name !== 'avg' && !isList(value.type)) {
+    // The least, the greatest and the sum are of the same unit as each value.
+    const [sql, type] = aggregateInput(
+      context,
+      name,
+      new Expression(value, withoutCodec(value.type), true, false, value.label),
+    );
+    return [sql, { ...type, codec: value.type.codec }];
+  }
   if (name === 'min' || name === 'max') {
     return [comparable(ofKind(value, [...numberKinds, ...textKinds, 'date', 'time', 'datetime'], name)), value.type];
   }
@@ -67,7 +77,9 @@ export const filtered = (input: SqlPart, filter: Expression | undefined): SqlPar
 
 export function orderOf(scope: NameScope, { orderBy, direction }: AggregateOptions): SqlPart {
   const { dialect } = scope.context;
-  return orderBy === undefined ? '' : orderClause(dialect, nullsApart(dialect, sortTerm(operand(scope, orderBy), direction)));
+  return orderBy === undefined
+    ? ''
+    : orderClause(dialect, nullsApart(dialect, sortTerm(operand(scope, orderBy), direction)));
 }
 
 function joinedTexts(scope: NameScope, value: Expression, input: SqlPart, options: AggregateOptions): SqlPart {

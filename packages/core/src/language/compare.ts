@@ -51,7 +51,8 @@ function beside(context: Context, other: Expression, given: unknown): SqlPart {
   if (value === null)
     throw new ValueError(`${other.label} cannot be compared with null, which matches nothing. Use 'is'.`);
   const { type, label } = other;
-  if (type.kind.endsWith('int') && isFraction(value)) return bindAs(context, FLOAT, value, 'alone', Number);
+  if (type.kind.endsWith('int') && !type.codec && isFraction(value))
+    return bindAs(context, FLOAT, value, 'alone', Number);
   const encode =
     type === UNKNOWN
       ? (each: unknown) => encodeUntyped({ context }, each ?? Number.NaN)

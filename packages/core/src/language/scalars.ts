@@ -6,7 +6,16 @@ import { combine, computed, holding, inCharsetOf } from '../model/combine.js';
 import { need } from '../model/context.js';
 import { ColumnRef, Expression } from '../model/expression.js';
 import { predicate } from '../model/junction.js';
-import { bindAs, isAlwaysNull, Literal, ofKind, ofOperands, operand, refuseCoded, sortable } from '../model/operands.js';
+import {
+  bindAs,
+  isAlwaysNull,
+  Literal,
+  ofKind,
+  ofOperands,
+  operand,
+  refuseCoded,
+  sortable,
+} from '../model/operands.js';
 import type { NameScope } from '../model/scope.js';
 import { ofMoments, onClockOf } from '../model/time-zones.js';
 import { call, q, type SqlPart } from '../pieces/piece.js';
@@ -17,6 +26,7 @@ import { compare } from './compare.js';
 import { dates, moments } from './dates.js';
 import { jsonFunctions } from './json.js';
 import { numbers } from './numbers.js';
+import { vectors } from './vectors.js';
 
 const MAX_INT = 2 ** 31 - 1;
 
@@ -199,8 +209,16 @@ const create = () => ({
     return ofOperands([subject], new Expression(sql, subject.type, true, true));
   },
   cast,
+  stored(scope: NameScope, input: unknown) {
+    const given = operand(scope, input);
+    const { type, nullable, label } = given;
+    if (!type.codec?.encode) refuse(`${label} has no codec of your own, and so needs no e.stored.`);
+    const plain = { ...type, codec: undefined, mode: type.kind === 'bigint' ? 'bigint' : undefined } as const;
+    return new Expression(given, plain, nullable, false, label);
+  },
   ...jsonFunctions,
   ...collections,
+  ...vectors,
   match,
 });
 

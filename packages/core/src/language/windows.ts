@@ -9,7 +9,15 @@ import type { SortKey } from '../model/state.js';
 import { call, list, q, type SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import { FLOAT, familyOf, INT } from '../values/value-types.js';
-import { type AggregateName, type AggregateOptions, aggregateInput, filtered, filterOf, sortTerm, term } from './aggregates.js';
+import {
+  type AggregateName,
+  type AggregateOptions,
+  aggregateInput,
+  filtered,
+  filterOf,
+  sortTerm,
+  term,
+} from './aggregates.js';
 
 const MAX_OFFSET = 2 ** 31 - 1;
 

@@ -19,6 +19,7 @@ function bytesOf(part: Part, text: string): Uint8Array {
 /** What needs no converting is left for the column's own check. */
 export function revived(part: Part, codecs: Codecs, type: ValueType | undefined): unknown {
   const { value } = part;
+  if (type?.codec) return value;
   if (type?.kind === 'array' && Array.isArray(value))
     return part.items('values').map((item) => revived(item, codecs, type.element));
   if (typeof value !== 'string' || !type || type.mode === 'string') return value;

@@ -21,7 +21,11 @@ export function defineSchema<S extends SchemaShape = DynamicSchema>(definition: 
   return {
     ...definition,
     get tables() {
-      tables ??= new Map(definition.tables.map(parseTable).map((table) => [table.name, table]));
+      tables ??= new Map(
+        definition.tables
+          .map((table) => withCodecs(parseTable(table), definition.codecs))
+          .map((table) => [table.name, table]),
+      );
       return tables;
     },
   };
@@ -29,4 +33,16 @@ export function defineSchema<S extends SchemaShape = DynamicSchema>(definition: 
 
 function parseTable(table: TableDefinition | string): TableDefinition {
   return typeof table === 'string' ? JSON.parse(table) : table;
+}
+
+function withCodecs(table: TableDefinition, codecs: SchemaDefinition['codecs']): TableDefinition {
+  if (!table.columns.some(({ codecName }) => codecName)) return table;
+  const columns = table.columns.map((column) => {
+    const { name, codecName } = column;
+    if (!codecName) return column;
+    const codec = codecs?.[codecName];
+    if (typeof codec?.decode === 'function' && typeof codec.encode === 'function') return { ...column, codec };
+    throw new SqlgenError(`${table.name}.${name} needs the codec ${codecName}. Export it as a result of defineCodec.`);
+  });
+  return { ...table, columns };
 }

@@ -8,6 +8,7 @@ import type { ConditionArg, ConditionUses } from './conditions.js';
 import type { Expr, Own, Passed, Problem, Unwrapped, UsesAggregate } from './expr.js';
 import type {
   Arg,
+  Coded,
   Computed,
   Given,
   KindIn,
@@ -34,11 +35,13 @@ import type { Refused } from './refused.js';
 
 export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max';
 
+type Ordered = NumberKind | TextKind | 'date' | 'time' | 'datetime';
+
 export interface KindsFor {
   count: string;
-  sum: NumberKind;
+  sum: NumberKind | Coded<NumberKind>;
   avg: NumberKind;
-  min: NumberKind | TextKind | 'literal' | 'date' | 'time' | 'datetime';
+  min: Ordered | Coded<Ordered> | 'literal';
   max: this['min'];
   stringAgg: TextKind | 'literal';
   arrayAgg: string;
@@ -56,7 +59,11 @@ export type Summary<Name, H> = Name extends 'count'
         ? Found<unknown, 'unknown', never>
         : [Name, KindIn<H>] extends ['avg', 'int' | 'bigint']
           ? Found<number, 'float', never>
-          : Found<Computed<ValueIn<H>>, KindIn<H>, never>;
+          : Found<
+              KindIn<H> extends NumberKind | 'unknown' ? Computed<ValueIn<H>> : Exclude<ValueIn<H>, null>,
+              KindIn<H>,
+              never
+            >;
 
 type AllRows = Found<number, 'int', 'rows'>;
 

@@ -18,8 +18,8 @@ import type {
 import type { Expr, Noted, Passed, RefExpr, Unless, Unwrapped } from './expr.js';
 import type { From } from './joins.js';
 import type { JsonFunctions } from './json.js';
-import type { ListAggregates } from './list-aggregates.js';
 import type { Lacks } from './lacks.js';
+import type { ListAggregates } from './list-aggregates.js';
 import type {
   Arg,
   Combined,
@@ -39,6 +39,7 @@ import type { UseHelper } from './query-on.js';
 import type { AnyScope, NameOf, RelationArg, Resolved, RouteOf, ScopeOfTable } from './references.js';
 import type { Refused } from './refused.js';
 import type { Scalars } from './scalars.js';
+import type { Vectors } from './vectors.js';
 import type { Window } from './windows.js';
 
 type Test<Null, Uses> = Expr<boolean | Null, 'boolean', Uses>;
@@ -123,7 +124,9 @@ export interface ExpressionBuilder<in out X extends AnyScope>
   extends Scalars<X>,
     JsonFunctions<X>,
     Collections<X>,
-    Aggregates<X>, ListAggregates<X> {
+    Vectors<X>,
+    Aggregates<X>,
+    ListAggregates<X> {
   /**
    * A column, where a string would be a value.
    *

@@ -17,7 +17,7 @@ type ListOptions<Y extends AnyScope, C, By> = {
   readonly direction?: 'asc' | 'desc';
   /** Takes only the rows that pass. */
   readonly filter?: ConditionArg<Y, C, 'an aggregate'>;
-}
+};
 
 type List<
   X extends AnyScope,
@@ -73,5 +73,11 @@ export interface ListAggregates<in out X extends AnyScope> {
   jsonAgg<const Fields, C = unknown, const By = never>(
     fields: Checked<Fields, { is: FieldsArg<X, Fields> }>,
     options?: ListOptions<ScopeFor<X, Input<X, Fields[keyof Fields]>>, C, By>,
-  ): List<X, { -readonly [K in keyof Fields]: ValueIn<Input<X, Fields[K]>> } & {}, Input<X, Fields[keyof Fields]>, C, By>;
+  ): List<
+    X,
+    { -readonly [K in keyof Fields]: ValueIn<Input<X, Fields[K]>> } & {},
+    Input<X, Fields[keyof Fields]>,
+    C,
+    By
+  >;
 }

@@ -12,7 +12,7 @@ type KeyCells<S extends SchemaShape, T extends TableShape, M> = {
     ? CellArg<S, T, C, M[C]>
     : C extends T['computed']
       ? Refused<`${C & string} is computed by the database, so it cannot pick a row that may have to be inserted`>
-      : 'json' extends KindOf<T, C>
+      : KindOf<T, C> extends 'json' | 'json codec'
         ? Refused<`${C & string} is JSON, which cannot pick a row`>
         : C extends keyof T['row']
           ? null extends M[C]

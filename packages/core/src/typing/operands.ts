@@ -68,7 +68,10 @@ export type OfKind<A, H, Kinds> = Checked<
 /** An argument of a function. */
 export type Arg<X extends AnyScope, A, Kinds = string> = OfKind<A, Operand<X, A>, Kinds>;
 
-export type Sortable = Exclude<Kind, 'json'> | 'literal';
+/** The kind of a column that has a codec of the user's own. Most functions take no such kind. */
+export type Coded<K extends string> = `${K} codec`;
+
+export type Sortable = Exclude<Kind, 'json'> | Coded<Exclude<Kind, 'json'>> | 'literal';
 
 export type ValueIn<H> = H extends Resolved ? H['value'] : never;
 export type KindIn<H> = H extends Resolved ? H['kind'] : never;

@@ -1,6 +1,7 @@
 /** The compiler's side of `language/scalars.ts`. In every function, a string is a reference; `e.val` makes one a value. */
 
 import type { Input } from '../values/accept.js';
+import type { JsonValue } from '../values/json.js';
 import type { Family, NumberKind, TextKind } from '../values/value-types.js';
 import type { Checked } from './checked.js';
 import type { Right, RightUses } from './conditions.js';
@@ -8,6 +9,7 @@ import type { Expr, Parameter, Unless, UsesParam } from './expr.js';
 import type { Lacks } from './lacks.js';
 import type {
   Arg,
+  Coded,
   Combined,
   Common,
   Computed,
@@ -94,7 +96,7 @@ interface CastsFrom {
   decimal: NumberKind | 'text' | 'literal';
   date: Moment | 'text' | 'literal';
   datetime: Moment | 'text' | 'literal';
-  text: Exclude<Sortable | 'json', 'binary'>;
+  text: Exclude<Sortable | 'json', 'binary' | Coded<string>>;
 }
 interface CastsTo {
   int: number;
@@ -106,6 +108,22 @@ interface CastsTo {
 }
 /** MySQL and SQLite give NULL for text that they cannot parse. */
 type Unparsed<To, H> = To extends 'text' ? never : KindIn<H> extends 'text' | 'literal' ? null : never;
+
+interface StoredAs {
+  int: number;
+  float: number;
+  bigint: bigint;
+  boolean: boolean;
+  datetime: Date;
+  json: JsonValue;
+  binary: Uint8Array;
+  set: string[];
+  array: unknown[];
+}
+type Stored<H> =
+  KindIn<H> extends Coded<infer K>
+    ? Gives<K extends keyof StoredAs ? StoredAs[K] : string, K, H>
+    : Gives<unknown, 'unknown', H>;
 
 type KeysLike<Key, Names> = Key extends readonly string[]
   ? [Key[number], Names] extends [Names, Key[number]]
@@ -252,6 +270,9 @@ export interface Scalars<in out X extends AnyScope> {
     to: To,
     scale?: To extends 'decimal' ? number : never,
   ): Expr<CastsTo[To] | NullIn<Operand<X, A>> | Unparsed<To, Operand<X, A>>, To, UsesIn<Operand<X, A>>>;
+
+  /** The stored form of a column that has a codec of your own, which the other functions take. */
+  stored<const A>(column: Arg<X, A, Coded<string>>): Stored<Operand<X, A>>;
 
   /** Full-text search. With `operators`, the words are in the engine's own search syntax. */
   match<const All extends readonly [string, ...string[]], Name extends string = never>(

@@ -89,7 +89,10 @@ export interface Window<in out X extends AnyScope, in out Uses = never, in out O
   lastValue<const A>(value: WindowArg<X, A>): OfRow<X, A, Uses, Null>;
   /** Counts the frame's rows, or its values that are not NULL. */
   count(): WindowResult<number, 'int', Uses>;
-  count<const A, C = unknown>(value: WindowArg<X, A> | '*', options?: Filtered<X, C>): WindowResult<number, 'int', Uses | UsesIn<Term<X, A>> | ConditionUses<X, C>>;
+  count<const A, C = unknown>(
+    value: WindowArg<X, A> | '*',
+    options?: Filtered<X, C>,
+  ): WindowResult<number, 'int', Uses | UsesIn<Term<X, A>> | ConditionUses<X, C>>;
   /**
    * Like `avg`, `min` and `max`, it takes the frame's rows, so over a sorted window it is a running total.
    *

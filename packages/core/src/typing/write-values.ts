@@ -9,7 +9,7 @@ import type { Allowed, ConditionUses, FilterArg } from './conditions.js';
 import type { AnyExpr, Marks, Needs, Noted, Parameter, Special, UsesParam } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
 import type { AsJson } from './json.js';
-import type { Given, KindIn, Plain, ValueIn } from './operands.js';
+import type { Coded, Given, KindIn, Plain, ValueIn } from './operands.js';
 import type { AnyScope, RootOf, Scope, ScopeOfTable } from './references.js';
 import type { Refused } from './refused.js';
 import type { ColumnInput, KindOf, Writable } from './rows.js';
@@ -43,7 +43,11 @@ export type Fits<T extends TableShape, C extends keyof T['row'], H> =
               ? true
               : false
           : true
-        : false;
+        : KindOf<T, C> extends Coded<infer Stored>
+          ? KindIn<H> extends Exclude<Stored extends 'int' | 'bigint' ? 'int' | 'bigint' : Family<Stored>, 'literal'>
+            ? true
+            : false
+          : false;
 
 /** The parents whose key holds `C`, and no column outside `Within`. */
 type ParentBy<Relation, C, Within> = Relation extends { key: infer Key; table: infer T extends TableShape }

@@ -4,6 +4,7 @@ import type { Kind, ValueType } from '../schema/definition.js';
 import { parseInstant } from './datetime.js';
 import { jsonNull, jsonProblem } from './json.js';
 import { isBytes, isDate } from './realms.js';
+import { NOT_ENCODED, toStored } from './stored-form.js';
 
 /** What can be written to, or compared with, a column whose reads give `Value`. */
 export type Input<Value, K> = K extends 'decimal'
@@ -185,7 +186,15 @@ const checks: Record<Kind, (type: ValueType, storing: boolean) => Check> = {
 
 /** `storing` adds the lengths, ranges and scale that only a stored value must keep to. */
 export function checkFor(type: ValueType, storing: boolean): Check {
-  return checks[type.kind](type, storing);
+  const check = checks[type.kind](type, storing);
+  if (!type.codec) return check;
+  return (value) => {
+    try {
+      return check(toStored(type, value));
+    } catch {
+      return NOT_ENCODED;
+    }
+  };
 }
 
 /** What is wrong with a value that is not `null`, if anything. */

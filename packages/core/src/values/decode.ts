@@ -131,7 +131,7 @@ const decoders: Record<Kind, (type: ValueType, zone: Zone | undefined) => Decode
   uuid: () => text,
   other: () => text,
   time: () => text,
-  array: () => text,
+  array: () => () => misfit('is read with codec.array, and only PostgreSQL has arrays. Use codec.jsonOf'),
   enum: label,
   set: (type) => {
     const decode = label(type);

@@ -39,7 +39,9 @@ export type Family<K> =
           ? Spelled | K
           : K extends 'unknown'
             ? string
-            : K extends 'list' ? never : K);
+            : K extends 'list'
+              ? never
+              : K);
 
 /** The kinds that cannot be compared. */
 export type JsonKind = 'json' | 'json codec' | 'list';
@@ -71,6 +73,7 @@ export const isFiner = ({ scale = 6 }: ValueType, to: ValueType): boolean =>
 
 /** The form of a type that loses nothing when it is read and bound again. */
 export function exactly(type: ValueType): ValueType {
+  if (type.codec) return exactly({ ...type, codec: undefined });
   const isWide = type.kind === 'bigint' || (type.kind === 'int' && !type.native);
   if (isWide) return { ...type, kind: 'bigint', mode: 'string' };
   return type.kind === 'datetime' ? { ...type, mode: 'string' } : type;

@@ -12,6 +12,7 @@ import { LateValue } from '../pieces/bound.js';
 import { list, q } from '../pieces/piece.js';
 import { formatClock } from '../values/datetime.js';
 import type { PlainRow } from '../values/row-decoder.js';
+import { fromStored } from '../values/stored-form.js';
 import { DATETIME } from '../values/value-types.js';
 import { bytesOf, cellSql, definedIn, givenNames, isConstant, stored, writableColumn } from './columns.js';
 import { tableOf } from './target.js';
@@ -29,7 +30,9 @@ export function currentValue({ codecs }: Context, { type }: StoredColumn): unkno
   const step = 10 ** Math.max(3 - (type.scale ?? 0), 0);
   const now = new Date(Math.floor(Date.now() / step) * step);
   const text = formatClock(now, codecs.zoneFor(type));
-  return type.kind === 'date' ? text.slice(0, 10) : type.kind === 'time' ? text.slice(11) : type.mode ? text : now;
+  const value =
+    type.kind === 'date' ? text.slice(0, 10) : type.kind === 'time' ? text.slice(11) : type.mode ? text : now;
+  return fromStored(type, value);
 }
 
 /** The same, read at each run. */

@@ -12,6 +12,7 @@ import type { ValueType } from '../schema/definition.js';
 import { toHex } from '../values/bytes.js';
 import { isBytes, isDate } from '../values/realms.js';
 import type { PlainRow } from '../values/row-decoder.js';
+import { toStored } from '../values/stored-form.js';
 import { exactly } from '../values/value-types.js';
 import type { Run } from './run.js';
 
@@ -27,7 +28,9 @@ export const keyText = (key: readonly unknown[]): string =>
   JSON.stringify(key.map((part) => (isDate(part) ? part : isBytes(part) ? toHex(part) : String(part))));
 
 /** One spelling for the values that a type takes in several. */
-function spelled({ kind, native }: ValueType, value: unknown): unknown {
+function spelled(type: ValueType, given: unknown): unknown {
+  const { kind, native } = type;
+  const value = toStored(type, given);
   if (typeof value !== 'string') return value;
   if (kind === 'uuid') return value.replaceAll('-', '').toLowerCase();
   if (kind === 'decimal' || kind === 'bigint') {

@@ -16,6 +16,7 @@ import { exactlyOne } from '../reads/reader.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import { isPlainObject } from '../values/json.js';
 import type { PlainRow } from '../values/row-decoder.js';
+import { fromStored, toStored } from '../values/stored-form.js';
 import { BOOLEAN } from '../values/value-types.js';
 import { isConstant, uniqueKeysOf } from './columns.js';
 import { keyText } from './keyed-rows.js';
@@ -116,10 +117,11 @@ async function parentKey(run: Run, table: StoredTable, name: string, row: PlainR
   const parents = parentsOf(run.context, table, name, row);
   const rows = await run.read({ ...parents, limit: 2 });
   if (rows.length === 0) throw NO_PARENT;
-  const found = exactlyOne(rows, { table: parents.from[0].source.table.name }).key;
+  const read = exactlyOne(rows, { table: parents.from[0].source.table.name }).key;
+  const found = toStored(parents.outputs[0]?.expression.type ?? type, read);
   // The two columns may be integers of different forms.
-  const key =
-    type.kind === 'int' ? Number(found) : type.kind === 'bigint' && typeof found === 'string' ? BigInt(found) : found;
+  const isDigits = type.kind === 'bigint' && typeof found === 'string' && !type.codec;
+  const key = fromStored(type, type.kind === 'int' ? Number(found) : isDigits ? BigInt(found) : found);
   if (run.found.size >= MAX_FOUND) run.found.clear();
   if (identity) run.found.set(identity, key);
   return key;

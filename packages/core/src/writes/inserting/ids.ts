@@ -26,8 +26,8 @@ function counterOf({ columns }: StoredTable) {
 export function decodedId(run: Run, scope: NameScope, raw: unknown): unknown {
   const column = raw === undefined ? undefined : counterOf(tableOf(scope));
   if (!column) return undefined;
-  const { mode, unsigned } = column.type;
-  if (!mode && Number.isSafeInteger(raw) && (raw as number) >= 0) return raw;
+  const { mode, unsigned, codec } = column.type;
+  if (!mode && !codec && Number.isSafeInteger(raw) && (raw as number) >= 0) return raw;
   // The protocol has no sign, and the driver guesses one.
   const id = (unsigned ? BigInt.asUintN : BigInt.asIntN)(64, BigInt(raw as string));
   return run.decoded(returned(scope, [column.name]), [[String(id)]])[0]?.[column.name];

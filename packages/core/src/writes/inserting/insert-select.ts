@@ -17,6 +17,7 @@ import { Value } from '../../pieces/bound.js';
 import { list, q, type SqlPart } from '../../pieces/piece.js';
 import { hasLongNumber, jsonNull } from '../../values/json.js';
 import type { PlainRow } from '../../values/row-decoder.js';
+import { fromStored, withoutCodec } from '../../values/stored-form.js';
 import { exactly, familyOf, NESTED, TEXT, UNKNOWN } from '../../values/value-types.js';
 import { isGuarded } from '../admit.js';
 import { clockColumns, currentExpression } from '../clock-defaults.js';
@@ -92,8 +93,18 @@ async function readRows(run: Run, table: StoredTable, given: Query): Promise<Pla
         : new Expression(run.context.dialect.functions.cast(expression, 'text'), TEXT, true);
     return [outputOf(`\0${i}`, second)];
   });
-  const outputs = [...query.outputs, ...seconds];
+  // A column with a codec is copied by its stored form, which the column that takes it then decodes.
+  const firsts = query.outputs.map((output, i) => {
+    const { expression, nullable } = output;
+    const { type } = columns[i] as StoredColumn;
+    const plain = withoutCodec(type.codec ? type : expression.type);
+    return expression.type.codec || type.codec
+      ? { ...output, expression: new Expression(expression, plain, nullable) }
+      : output;
+  });
+  const outputs = [...firsts, ...seconds];
   const valueFor = ({ type }: StoredColumn, value: unknown, second: unknown) => {
+    if (type.codec && value !== null) return fromStored(type, value);
     if (typeof second === 'string') {
       if (value === null && type.kind === 'json') return jsonNull;
       const isCut = (type.element ?? type).kind === 'json' ? hasLongNumber(second) : /\.\d{3}0*[1-9]/.test(second);
