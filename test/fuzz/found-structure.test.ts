@@ -30,6 +30,19 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ db, rows }) => {
     expect(await db.delete('boxes').where('shelf.boxes.shelf.label', '=', 'none').run()).toEqual({ count: 0 });
   });
 
+  it('keeps the type of what it combines with an aggregate of NULL', async () => {
+    const nothing = db
+      .from('boxes')
+      .groupBy('shelf_id')
+      .select((e) => ({ opens: e.max(null), id: e.max(null) }))
+      .distinct();
+    const query = db.from('shelves').select('max(opens) as opens', 'max(id) as id').unionAll(nothing);
+    expect(await query.orderBy('id', 'asc', 'nulls last').all()).toEqual([
+      { opens: '10:00:00', id: 3 },
+      { opens: null, id: null },
+    ]);
+  });
+
   it('follows more paths than the engine can join', async () => {
     const far = `${'next.'.repeat(29)}id`;
     const query = db

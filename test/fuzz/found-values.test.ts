@@ -17,7 +17,7 @@ async function open(engine: (typeof engines)[number]) {
   return { ...engine, t: connectTo(await describeSchema(url, { datetime: 'string' }), url).from('t') };
 }
 
-describe.each(await Promise.all(engines.map(open)))('$name', ({ t }) => {
+describe.each(await Promise.all(engines.map(open)))('$name', ({ t, dialect }) => {
   it('keeps the digits of a 32-bit float that becomes a decimal', async () => {
     const row = await t
       .select((e) => ({ cast: e.cast('small', 'decimal'), round: e.round('small', 1), mod: e.mod('small', 10) }))
@@ -42,6 +42,11 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ t }) => {
       .unionAll(t.select((e) => ({ doc: e.val(null) })))
       .all();
     expect(rows).toEqual([{ doc: [1] }, { doc: null }]);
+  });
+
+  it.runIf(dialect === 'sqlite')('fails with a product past 64 bits, and says so', async () => {
+    const query = t.select((e) => ({ n: e.multiply(e.val(2n ** 53n), 2n ** 53n) }));
+    await expect(query.all()).rejects.toThrow('past 64 bits');
   });
 
   it('gives a decimal zero no sign', async () => {

@@ -139,7 +139,7 @@ describe.each(await offices())('$name', ({ db, database }) => {
       (bad) => loose.select((e) => ({ x: e.dateAdd('joined', 1, bad) })),
       (bad) => loose.select((e) => ({ x: e.over().orderBy('id').rows(0, bad).count() })),
       (bad) => loose.select((e) => ({ x: e.over().orderBy('id').ntile(bad) })),
-      (bad) => loose.select((e) => ({ x: e.json('profile', typeof bad === 'string' ? -1 : bad) })),
+      (bad) => loose.select((e) => ({ x: e.json('profile', typeof bad === 'string' ? Number(-1) : bad) })),
     ];
     for (const place of places) {
       for (const bad of given) expect(() => place(bad as never), `${place} ${bad}`).toThrow(QueryBuildError);

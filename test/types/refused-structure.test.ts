@@ -16,6 +16,8 @@ refusedPrograms({
   'a CTE for another engine': `db.with('t', ${foreign}).from('t').all()`,
   'a subquery for another engine in a delete': `db.delete('tags').where('id', 'in', ${foreign}).toSql()`,
   'an insert from a query for another engine': `db.insert('tags').select(mysql57.from('tags').select('name')).toSql()`,
+  'a negative JSON index': `db.from('books').select((e) => ({ last: e.json('details', 'formats', -1) })).all()`,
+  'a negative JSON index in a path': `db.from('books').select((e) => ({ last: e.jsonText('details', ['formats', -1]) })).all()`,
   'a cursor with a window and an include': `db.from('books').select((e) => ({ n: e.over().rowNumber() })).include('author').cursorPage({ size: 1 })`,
   'in over a correlated union with a window on MariaDB': [
     'mariadb',

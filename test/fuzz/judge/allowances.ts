@@ -46,6 +46,13 @@ const ALLOWANCES: readonly Allowance[] = [
     code: /\.distinct\(\).*\.orderBy\(\(e\d+\) => e\d+\.val\(/,
   },
   {
+    name: 'the compiler refuses a mistake in a step that is not taken',
+    kind: 'only runs',
+    code: /\.when\(false, \(q\)/,
+    mutantsOnly: true,
+  },
+  { name: 'the compiler refuses every lock beside a full join', kind: 'only runs', detail: /A full join has no rows/ },
+  {
     name: 'PostgreSQL fails to cast text that does not parse',
     kind: 'rejected',
     engine: /^postgres$/,

@@ -4,7 +4,7 @@ import type { Role } from '../dialects/dialect.js';
 import { ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
 import { boundValue, Param } from '../pieces/bound.js';
-import { Piece, type SqlPart } from '../pieces/piece.js';
+import { Piece, q, type SqlPart } from '../pieces/piece.js';
 import type { Kind, ValueType } from '../schema/definition.js';
 import type { Encode } from '../values/encode.js';
 import { isDate } from '../values/realms.js';
@@ -62,7 +62,9 @@ export const ofOperands = (operands: readonly unknown[], result: Expression): Ex
 /** An expression that is always NULL, as a type. PostgreSQL has taken any but a bare NULL for text by then. */
 export function nullAs({ dialect }: Context, given: Expression, type: ValueType): SqlPart {
   if (isNull(given)) return 'null';
-  return type === UNKNOWN ? given : (dialect.typedNull?.(given, type) ?? given);
+  if (type === UNKNOWN) return given;
+  // To MySQL, a function of NULL alone gives bytes, and makes bytes of whatever it is combined with.
+  return dialect.typedNull?.(given, type) ?? q`case when ${given} is null then null end`;
 }
 
 /** An expression, a subquery or an `sql` piece; `undefined` for anything else. */

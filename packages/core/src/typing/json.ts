@@ -70,10 +70,17 @@ type At<V, Path> = Path extends readonly [infer K, ...infer Rest]
     ? Exclude<V, undefined>
     : JsonValue;
 
+/** An index that is spelled out is checked here, and one in a variable at run time. */
+type CheckedStep<K, Otherwise> = K extends number
+  ? `${K}` extends `-${string}` | `${string}.${string}`
+    ? Refused<'An index in a JSON path is a whole number from 0'>
+    : Otherwise
+  : Otherwise;
+
 /** `Path`, or at its first wrong step what could stand there. */
 type PathIn<V, Path> = Path extends readonly [infer K, ...infer Rest]
   ? [K] extends [StepsIn<V>]
-    ? readonly [K, ...PathIn<Into<V, K>, Rest>]
+    ? readonly [CheckedStep<K, K>, ...PathIn<Into<V, K>, Rest>]
     : readonly [[StepsIn<V>] extends [never] ? Refused<'The path ends before this step'> : StepsIn<V>, ...Step[]]
   : Path extends readonly []
     ? Path
@@ -90,7 +97,11 @@ type PathArg<V, Path> = Checked<
 type StepArgs<V, Steps extends readonly unknown[]> = {
   [I in keyof Steps]: Checked<
     Steps[I],
-    { is: [Steps['length'], Steps[I]] extends [1, readonly unknown[]] ? PathIn<V, Steps[I]> : Step }
+    {
+      is: [Steps['length'], Steps[I]] extends [1, readonly unknown[]]
+        ? PathIn<V, Steps[I]>
+        : CheckedStep<Steps[I], Step>;
+    }
   >;
 };
 

@@ -62,6 +62,9 @@ function integer(raw: unknown): number {
 
 function exactInteger(raw: unknown): bigint {
   if (typeof raw === 'bigint') return raw;
+  // Where the other engines fail, SQLite goes on with a float.
+  if (typeof raw === 'number' && Math.abs(raw) >= 2 ** 63)
+    misfit('holds a number past 64 bits. Compute it as a float or a decimal');
   const digits = typeof raw === 'string' && /^(-?\d+)(\.0*)?$/.exec(raw)?.[1];
   return digits ? BigInt(digits) : Number.isSafeInteger(raw) ? BigInt(raw as number) : holds('an exact integer');
 }
