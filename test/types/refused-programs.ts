@@ -7,7 +7,7 @@ import { compileSamples } from '../docs/compile.js';
 /** One statement on the bookshop's `db`, which is PostgreSQL unless another engine is named, or on `mysql57`. */
 export type Program = string | readonly [dialect: sqlgen.DialectName, code: string];
 
-const PRELUDE = `import { codec, type Database, defineAggregate, defineFunction, defined, lookup, param, sql } from 'sqlgen'; import type { Schema } from './db/schema.js';
+const PRELUDE = `import { children, codec, type Database, DEFAULT, defineAggregate, defineFunction, defined, lookup, param, refreshView, sql } from 'sqlgen'; import type { Schema } from './db/schema.js';
 declare const mysql57: Database<Omit<Schema, 'dialect' | 'features'> & { dialect: 'mysql'; features: 'rowLocks' | 'sharedLocks' | 'fullText' }>;`;
 
 function bookshop(dialect: sqlgen.DialectName, version: string) {
@@ -17,11 +17,15 @@ function bookshop(dialect: sqlgen.DialectName, version: string) {
 
 /** Runs it as a caller without types would. It has no connection, so only a refusal comes before a ConnectionError. */
 async function run(dialect: sqlgen.DialectName, code: string): Promise<unknown> {
-  const { codec, defineAggregate, defineFunction, defined, lookup, param, sql } = sqlgen;
+  const { children, codec, DEFAULT, refreshView, defineAggregate, defineFunction, defined, lookup, param, sql } =
+    sqlgen;
   const scope = {
     db: bookshop(dialect, '99'),
     mysql57: bookshop('mysql', '5.7'),
+    children,
     codec,
+    DEFAULT,
+    refreshView,
     defineAggregate,
     defineFunction,
     defined,

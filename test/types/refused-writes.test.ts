@@ -75,10 +75,6 @@ refusedPrograms({
   'a merge on null': `db.merge('tags', { name: null }, {})`,
   'setEach on what is no unique key': `${books}.setEach([{ title: 'x', stock: 1 }], { key: ['title'] }).run()`,
   'a row of setEach with no key': `${books}.setEach([{ stock: 1 }]).run()`,
-
-  'returning from an insert on MySQL': `mysql57.insert('tags').values({ name: 'x' }).returning('id').all()`,
-  'returning from a delete on MySQL': `mysql57.delete('tags').everyRow().returning('id').all()`,
-  'returning from an update on MariaDB': ['mariadb', `${books}.set({ stock: 1 }).everyRow().returning('id').all()`],
 });
 
 // The bookshop has no computed column. The tests of writes see these refused at run time.

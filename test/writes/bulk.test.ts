@@ -1,3 +1,5 @@
+import { createDatabase, type Executor, mariadb, mysql, postgres, sqlite } from '@sqlgen/core';
+import { jsonNull, lookup, sql } from 'sqlgen';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { isMysql } from '../queries/fixture/office.js';
 import { stores } from './fixture/open.js';
@@ -5,7 +7,7 @@ import { stock } from './fixture/store.js';
 
 const times = <T>(length: number, make: (i: number) => T) => Array.from({ length }, (_, i) => make(i));
 
-describe.each(await stores())('$name', ({ db, dialect, database, sent, reset, contents }) => {
+describe.each(await stores())('$name', ({ db, dialect, schema, database, sent, reset, contents }) => {
   beforeEach(() => reset(stock));
   async function idsOf(names: string[]) {
     const rows = await database.rows('select id, name from makers');
@@ -80,6 +82,141 @@ describe.each(await stores())('$name', ({ db, dialect, database, sent, reset, co
     );
     expect(ids.flat()).toEqual(await idsOf(lists.flat()));
     expect(await contents('makers', 'count(*)')).toEqual(['243']);
+  });
+
+  test('setEach of many rows is one statement, and stores what an update of each would', async () => {
+    const values = [
+      {
+        code: 'q"\\ \'😀\n',
+        price: 0.1,
+        active: false,
+        specs: { a: ['é', null] },
+        picture: Uint8Array.of(0, 255, 39),
+        added: new Date(1e12 + 1),
+        status: 'gone',
+      },
+      { code: null, price: 999999.99, active: true, specs: null, picture: null, added: null, status: 'live' },
+      {
+        code: 'null',
+        price: -1,
+        active: true,
+        specs: jsonNull,
+        picture: Uint8Array.of(),
+        added: new Date(0),
+        status: 'draft',
+      },
+      { code: '', price: 0, active: false, specs: 'text', picture: Uint8Array.of(1), added: null, status: 'draft' },
+    ] as const;
+    const stored = () =>
+      database.rows(
+        'select code, price, active, specs, specs is null as n, picture, added, status from products order by id',
+      );
+    const skus = ['anvil', 'bolt', 'cog', 'drum'] as const;
+    for (const [i, row] of values.entries())
+      await db
+        .update('products')
+        .set(row)
+        .where({ id: 9001 + i })
+        .run();
+    const expected = await stored();
+    for (const key of ['id', 'sku']) {
+      await reset(stock);
+      // Keys that no row has make the list long enough to be joined on every engine.
+      const rows = times(300, (i) => ({ ...values[i % 4], [key]: key === 'id' ? 9001 + i : (skus[i] ?? `none ${i}`) }));
+      expect(
+        await db
+          .untyped()
+          .update('products')
+          .setEach(rows, { key: [key] })
+          .run(),
+      ).toEqual({ count: 4 });
+      expect(await stored()).toEqual(expected);
+    }
+    const floats = [0.1 + 0.2, 5e-324, 1.7976931348623157e308, 123456789.12345679];
+    await db
+      .insert('readings')
+      .values(times(1000, (id) => ({ id, a: 0, b: '', c: 0, d: false, e: '2020-01-01' })))
+      .run();
+    sent.length = 0;
+    await db
+      .update('readings')
+      .setEach(times(1000, (id) => ({ id, a: -id, c: floats[id % 4] as number })))
+      .run();
+    expect(sent.filter((text) => text.startsWith('update')).length).toBe(schema.features.includes('cte') ? 1 : 5);
+    expect(await db.from('readings').select('a', 'c').where('id', '>', 995).orderBy('id').all()).toEqual(
+      floats.map((c, i) => ({ a: -996 - i, c })),
+    );
+  });
+
+  test('the parents of many different lookups are read together', async () => {
+    await db
+      .insert('makers')
+      .values(times(300, (i) => ({ name: `m${i}`, country: `c${i}` })))
+      .run();
+    sent.length = 0;
+    const rows = times(300, (i) => ({
+      sku: `m${i}`,
+      maker_id: i % 2 ? lookup({ name: `m${i}` }) : lookup({ country: `c${i}` }),
+    }));
+    expect(await db.insert('products').values(rows).run()).toEqual({ count: 300 });
+    expect(sent).toHaveLength(3);
+    expect(await contents('products join makers on makers.id = maker_id where name = sku', 'count(*)')).toEqual([
+      '300',
+    ]);
+    const among = (country: string) =>
+      db
+        .insert('products')
+        .values(['US', country].map((country) => ({ sku: country, maker_id: lookup({ country }) })))
+        .run();
+    await expect(among('NO')).rejects.toMatchObject({ kind: 'too-many-rows' });
+    expect(await among('none')).toEqual({ count: 0 });
+  });
+
+  test("every split keeps to a driver's limit on bound values", async () => {
+    const { executor } = (db as unknown as { session: { executor: Executor } }).session;
+    const limited = createDatabase(
+      schema,
+      { ...{ mysql, mariadb, postgres, sqlite }[dialect], maxValues: 100 },
+      executor,
+    );
+    const names = times(130, (i) => `m${i}`);
+    const ids = await limited
+      .insert('makers')
+      .values(names.map((name) => ({ name })))
+      .ids();
+    const products = names.map((name, i) => ({
+      sku: name,
+      maker_id: lookup({ name }),
+      ...(i % 2 ? { held: 1 } : { stock: 1 }),
+    }));
+    const counts = [
+      await limited
+        .insert('products')
+        .values(products)
+        .upsert({ key: ['sku'] })
+        .run(),
+      await limited
+        .update('makers')
+        .setEach(ids.map((id) => ({ id, country: 'SE' })))
+        .run(),
+      await limited
+        .update('makers')
+        .setEach(ids.map((id) => ({ id, country: sql`${'DK'}` })))
+        .run(),
+      {
+        count: (
+          await limited
+            .update('makers')
+            .set({ country: 'FI' })
+            .where({ country: 'DK' })
+            .returning('id')
+            .include('products')
+            .all()
+        ).length,
+      },
+      await limited.delete('makers').including('products').where({ country: 'FI' }).run(),
+    ];
+    expect(counts).toEqual(times(5, () => ({ count: 130 })));
   });
 
   test('a generator may give one object again and again', async () => {

@@ -140,7 +140,7 @@ describe.each(engines)('$name', (engine) => {
     }[dialect];
     const { db } = await open(`create table tokens (id ${made} primary key, name varchar(9) unique)`);
     const unnamed = db.insert('tokens').values({});
-    if (dialect === 'mysql') await expect(unnamed.ids()).rejects.toThrow('cannot tell the key');
+    if (dialect === 'mysql') await expect(unnamed.ids()).rejects.toThrow('cannot be found again by its key');
     const ids = await db.insert('tokens').values({ name: 'a' }).ids();
     expect(await db.from('tokens').all()).toEqual([{ id: ids[0], name: 'a' }]);
   });

@@ -7,6 +7,7 @@ export {
   type SqlFunction,
 } from './database/define.js';
 export { offline } from './database/offline.js';
+export { refreshView, type ViewRefresh } from './database/refresh-view.js';
 export { escapeLike, param, type Sql, sql } from './database/tag.js';
 export type { ColumnBuilder } from './ddl/column.js';
 export { type ColumnTypes, column } from './ddl/column-types.js';
@@ -48,6 +49,7 @@ export type {
   OrderObject,
   SelectObject,
   UpdateObject,
+  UpdateObjectOptions,
   WriteObjectOptions,
 } from './objects/object-types.js';
 export { defineSchema, type SchemaDescriptor } from './schema/define-schema.js';
@@ -89,6 +91,7 @@ export type { Case, ExpressionBuilder } from './typing/expression-builder.js';
 export type { FilterOn, Fragment } from './typing/fragments.js';
 export type { AfterEvent, BeforeEvent, Hook } from './typing/hooks.js';
 export type { EmptyInsert, Insert } from './typing/insert.js';
+export type { LinkChange, Links } from './typing/links.js';
 export type { OneRow } from './typing/merge.js';
 export type {
   BareOnly,
@@ -103,9 +106,10 @@ export type {
 export type { ExpressionsOn, QueryOn, Runnable } from './typing/query-on.js';
 export type { Joined, Scope } from './typing/references.js';
 export type { Refused } from './typing/refused.js';
+export type { ReturnedRows } from './typing/returning.js';
 export type { ColumnName, InsertRow, Row, TableName, UpdateRow } from './typing/rows.js';
 export type { Select } from './typing/select.js';
-export type { Reader, WithCtes } from './typing/set-operations.js';
+export type { Reader, ReaderWriter, WithCtes } from './typing/set-operations.js';
 export type {
   FilteredChange,
   RowKey,
@@ -115,10 +119,19 @@ export type {
 } from './typing/table-writer.js';
 export type { ValuesList } from './typing/values-table.js';
 export type { Window } from './typing/windows.js';
-export type { PreparedReturning, PreparedWrite, Returning, WriteResult } from './typing/write-endings.js';
+export type {
+  ChangeResult,
+  PreparedChange,
+  PreparedReturning,
+  PreparedWrite,
+  Returning,
+  WriteResult,
+} from './typing/write-endings.js';
 export { type Codec, type CodecShape, codec } from './values/codec.js';
 export { type ColumnCodec, type Decoded, defineCodec, vectorCodec } from './values/column-codec.js';
 export type { JsonValue } from './values/json.js';
 export { jsonNull } from './values/json.js';
 export { InputError, type InputOf, type OutputOf, type StandardSchema } from './values/standard-schema.js';
+export { DEFAULT, type Default } from './writes/default-value.js';
+export { type Children, children } from './writes/inserting/children.js';
 export { type Lookup, lookup } from './writes/lookup.js';

@@ -19,6 +19,8 @@ export class Plan {
   private readonly variants: Writer['variants'];
   private readonly once: boolean;
   private readonly isBuilt: boolean;
+  /** Whether it has a CTE that writes, and so must be sent only once. */
+  readonly writes: boolean;
   exactIntegers = false;
 
   constructor(
@@ -30,7 +32,9 @@ export class Plan {
     out.add(part);
     this.assembly = new Assembly(out.context.dialect, out.chunks, out.inputs.toSql?.named);
     this.shownText = this.assembly.shownText;
-    this.readOnly = action === 'select' && !out.locks;
+    this.writes = !!out.writes;
+    if (action === 'select') this.action = out.writes ?? action;
+    this.readOnly = this.action === 'select' && !out.locks;
     this.target =
       table && action !== 'select' && action !== 'raw' ? out.context.catalog.table(table).target : undefined;
     this.version = out.reusable ? out.context.hooks.version : undefined;

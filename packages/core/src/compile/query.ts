@@ -38,6 +38,11 @@ export function compoundOf(state: SelectState): Compound | undefined {
   return sql instanceof Compound && isBare(state) ? sql : undefined;
 }
 
+export function withClause(ctes: readonly Cte[], last?: SqlPart): SqlPart {
+  const definitions = [...ctes.map(({ definition = [] }) => new Written(definition)), ...(last ? [last] : [])];
+  return [ctes.some((cte) => cte.recursive) ? 'with recursive ' : 'with ', list(definitions), ' '];
+}
+
 /** The outermost query takes the WITH clause for all inside it. */
 export function withCtes(query: SqlPart): SqlPart {
   return new Deferred((out: StatementWriter) => {
@@ -46,10 +51,7 @@ export function withCtes(query: SqlPart): SqlPart {
     out.ctes = ctes;
     const body = out.capture(query);
     out.ctes = undefined;
-    if (ctes.length > 0) {
-      const definitions = list(ctes.map(({ definition = [] }) => new Written(definition)));
-      out.add([ctes.some((cte) => cte.recursive) ? 'with recursive ' : 'with ', definitions, ' ']);
-    }
+    if (ctes.length > 0) out.add(withClause(ctes));
     out.chunks.push(body);
   }, query);
 }

@@ -1,4 +1,5 @@
 import { refuse } from '../errors/refuse.js';
+import type { Action } from '../execution/executor.js';
 import type { AggregateCall, WindowCall } from '../model/calls.js';
 import type { Table } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
@@ -32,6 +33,10 @@ export class StatementWriter extends Writer implements QueryWriter {
   readonly hooking: Table[] = [];
   /** Whether the statement takes row locks. */
   locks = false;
+  /** What a CTE of the statement does, if it has one that writes. */
+  writes: Action | undefined;
+  /** How many SELECTs have been written. */
+  selects = 0;
   /** The table that the statement writes, where the engine does not let a subquery read it. */
   target: { readonly table: Table; read: boolean } | undefined;
 
@@ -56,6 +61,7 @@ export class StatementWriter extends Writer implements QueryWriter {
   }
 
   select(state: SelectState, listing: Listing): void {
+    this.selects++;
     writeSelect(this, state, listing);
   }
 

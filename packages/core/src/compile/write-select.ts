@@ -27,6 +27,7 @@ import { slicesFirst } from './workarounds/skipped-rows.js';
 import { FromWriter } from './write-from.js';
 
 export function openFrame(out: StatementWriter, scope: NameScope): Frame {
+  if (scope.ctes) for (const table of scope.ctes.values()) if (table.writes) out.capture(table.sql);
   return new Frame(out, out.frame, scope.owner, ({ place, column }) => {
     const hops: RelationDefinition[] = [];
     for (let { via } = place.source; via; via = via.parent.via) hops.unshift(via.relation);

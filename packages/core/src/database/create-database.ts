@@ -27,6 +27,7 @@ import { changeOf } from '../writes/change-builder.js';
 import { WriteBuilder } from '../writes/endings.js';
 import { insertInto } from '../writes/inserting/insert-builder.js';
 import { findOrInsert, merge } from '../writes/inserting/merge.js';
+import { linksOf } from '../writes/links.js';
 import { attach } from './attach.js';
 import type { Command } from './command.js';
 import type { Database, DatabaseOptions } from './database.js';
@@ -57,6 +58,16 @@ export class QueryStarter {
     return valuesTable(this.session.context, rows, codecs);
   }
 
+  insert(table: unknown) {
+    return insertInto(this.session, table, this.ctes);
+  }
+  update(table: unknown) {
+    return changeOf(this.session, 'update', table, this.ctes);
+  }
+  delete(table: unknown) {
+    return changeOf(this.session, 'delete', table, this.ctes);
+  }
+
   private adding(name: string, table: ReturnType<typeof cte>): QueryStarter {
     return new QueryStarter(this.session, new Map(this.ctes).set(name, table));
   }
@@ -67,7 +78,11 @@ export class QueryStarter {
 
   with(given: unknown, query: unknown, options?: { materialized?: unknown }): QueryStarter {
     const name = checkedName(this.session.context, this.ctes, given);
-    return this.adding(name, cte(name, this.built(query), options?.materialized));
+    const built = this.built(query);
+    return this.adding(
+      name,
+      built instanceof WriteBuilder ? built.asCte(name) : cte(name, built, options?.materialized),
+    );
   }
 
   withRecursive(given: unknown, first: unknown, next: unknown, options?: { distinct?: boolean }): QueryStarter {
@@ -101,14 +116,8 @@ export class Connected extends QueryStarter {
   untyped() {
     return this;
   }
-  insert(table: unknown) {
-    return insertInto(this.session, table);
-  }
-  update(table: unknown) {
-    return changeOf(this.session, 'update', table);
-  }
-  delete(table: unknown) {
-    return changeOf(this.session, 'delete', table);
+  links(table: unknown, owner: unknown) {
+    return linksOf(this.session, table, owner);
   }
   merge(table: unknown, keys: unknown, fields?: unknown, options?: RunOptions) {
     return merge(this.session, table, keys, fields, options);
@@ -145,6 +154,8 @@ export class Connected extends QueryStarter {
     await (statement as Command)['~run']({
       dialect: context.dialect,
       prefix: context.catalog.prefix,
+      catalog: context.catalog,
+      options,
       timezone: this.options.timezone,
       executor,
     });

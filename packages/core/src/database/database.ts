@@ -12,6 +12,8 @@ import type { MakeFragment } from '../typing/fragments.js';
 import type { AfterEvent, BeforeEvent, Hook } from '../typing/hooks.js';
 import type { EmptyInsert } from '../typing/insert.js';
 import type { ScopeOfSource, SourceOf } from '../typing/joins.js';
+import type { Offered, ServerLacks } from '../typing/lacks.js';
+import type { Links, OwnerArg } from '../typing/links.js';
 import type { OneRow } from '../typing/merge.js';
 import type { Last, ScopeOfTable, Thing } from '../typing/references.js';
 import type { Refused } from '../typing/refused.js';
@@ -23,6 +25,7 @@ import type { WritableName } from '../typing/write-values.js';
 import type { Codec, CodecShape } from '../values/codec.js';
 import type { StandardSchema } from '../values/standard-schema.js';
 import type { Command } from './command.js';
+import type { ViewRefresh } from './refresh-view.js';
 import type { Sql } from './tag.js';
 
 /** What both `connect` and `offline` take. */
@@ -96,6 +99,16 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
    * const { row, inserted } = await db.findOrInsert('tags', { name: 'poetry' }, {});
    */
   readonly findOrInsert: OneRow<S, 'row'>;
+  /**
+   * The links of one row in the table of a many-to-many relation, to add, remove or replace.
+   *
+   * @example
+   * await db.links('book_tags', { book_id: 1 }).replace([{ tag_id: 2 }, { tag_id: 3 }]).run();
+   */
+  links<const Name extends string, Owner = unknown>(
+    table: WritableName<S, Name>,
+    owner: OwnerArg<S, TableOf<S, Name>, Owner>,
+  ): Links<S, TableOf<S, Name>, keyof Owner>;
 
   /**
    * A condition to keep, for any query, update or delete from one table.
@@ -178,7 +191,18 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
    * import { sql } from 'sqlgen';
    * await db.run(sql`analyze ${sql.table('books')}`);
    */
-  run(statement: Sql | Command, options?: RunOptions): Promise<WriteResult<number | bigint | string>>;
+  run(
+    statement:
+      | Sql
+      | Command
+      | ViewRefresh<
+          Offered<
+            S['views'] | (string extends S['names'] ? string : never),
+            ServerLacks<S, 'postgres', 'materialized views'>
+          >
+        >,
+    options?: RunOptions,
+  ): Promise<WriteResult<number | bigint | string>>;
   /**
    * Reads with SQL of your own. With codecs, the named columns are decoded and typed; without, values are the driver's.
    *

@@ -119,6 +119,10 @@ export interface Writing {
   incoming(column: string): string;
   /** Given where the engine has ON UPDATE: whether storing `value` would leave `column` as it is. It may err towards no. */
   isUnchanged?(column: Typed, value: SqlPart): SqlPart;
+  /** Encoded values as a table, whose columns are `column1`, `column2` and so on. `keys` of them come first, to join on. */
+  givenRows(types: readonly ValueType[], rows: readonly (readonly unknown[])[], keys: number): SqlPart;
+  /** A column of that table, as a value to store. */
+  givenCell?(column: Typed): SqlPart;
   /** Whether REPLACE is a statement. */
   readonly replace: boolean;
   /** The hidden columns that tell rows apart in a table without a primary key. */

@@ -66,6 +66,12 @@ const liftedIn = {
   intersectAll: { mysql: '8.0.31', mariadb: '10.5', sqlite: '3.28' },
   materializedCtes: { mysql: 'never', mariadb: 'never', sqlite: '3.35' },
   locksOf: { mysql: '8.0.1', mariadb: 'never', sqlite: 'never' },
+  /** A CTE can write, and a subquery of RETURNING sees the tables as they were before the statement. */
+  writeCtes: { mysql: 'never', mariadb: 'never', sqlite: 'never' },
+  jsonTable: { mysql: '8.0.14', mariadb: '10.6' },
+  changedRows: { postgres: 'never', sqlite: 'never' },
+  /** MySQL's EXPLAIN ANALYZE takes no write to one table. */
+  analyzeWrites: { mysql: 'never', sqlite: 'never' },
   keyLocks: { mysql: 'never', mariadb: 'never', sqlite: 'never' },
   indexHints: { postgres: 'never', sqlite: 'never' },
   /** MySQL has had it since 8.0.18, which no feature tells from 8.0.14. */

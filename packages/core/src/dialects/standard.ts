@@ -1,6 +1,6 @@
 /** What at least two engines do alike. A dialect starts from this and names its differences. */
 
-import { Literals, Value } from '../pieces/bound.js';
+import { Literals, PlainRows, Value } from '../pieces/bound.js';
 import { call, list, q, type SqlPart } from '../pieces/piece.js';
 import type { Dialect, Documents, Functions, JsonPath, Writing } from './dialect.js';
 
@@ -57,6 +57,7 @@ export const standardWriting: Writing = {
   defaultOf: () => 'default',
   assigned: ({ sql }) => sql,
   incoming: (column) => `excluded.${column}`,
+  givenRows: (_, rows) => q`(values ${new PlainRows(rows)})`,
   replace: false,
   rowId: undefined,
   refusesSeveral: true,

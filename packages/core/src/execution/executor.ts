@@ -48,6 +48,8 @@ export interface Result {
    * duplicates that the server's answer names.
    */
   readonly count: number;
+  /** MySQL: the rows of an update that now hold other values. */
+  readonly changed?: number | undefined;
   /** MySQL and SQLite: the id that the engine reports for an insert, exact. */
   readonly insertId?: number | bigint | string | undefined;
 }
@@ -88,6 +90,8 @@ export interface Executor {
   native(): Promise<unknown>;
   /** Whether a statement given now would run inside a transaction. */
   readonly inTransaction: boolean;
+  /** Of a transaction: the level that it was begun with, if one was given. */
+  readonly isolation?: TransactionOptions['isolation'] | undefined;
   query(statement: Statement, options?: RunOptions): Promise<Result>;
   /** Batches of rows, fetched as they are consumed. */
   stream(statement: Statement, options?: RunOptions): AsyncIterable<unknown[][]>;

@@ -22,7 +22,13 @@ export function checkedName({ catalog }: Context, ctes: Ctes | undefined, name: 
 }
 
 /** The name of a CTE in FROM. `table` stands for it, and `body` is its query in parentheses. */
-function reference(name: string, table: () => Table, body: () => SqlPart, recursive: boolean, hint = ''): SqlPart {
+export function reference(
+  name: string,
+  table: () => Table,
+  body: () => SqlPart,
+  recursive: boolean,
+  hint = '',
+): SqlPart {
   return new Deferred((out: StatementWriter) => {
     const { ctes, context } = out;
     const key = table();

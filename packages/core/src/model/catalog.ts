@@ -33,6 +33,8 @@ export interface Table {
   readonly primaryKey: readonly Column[];
   readonly relations: ReadonlyMap<string, RelationDefinition>;
   readonly definition?: TableDefinition;
+  /** Of a CTE: whether it is a write, which takes effect whether or not it is read. */
+  readonly writes?: boolean;
 }
 
 /** A table or view of the database, with its names spelled for the dialect. */

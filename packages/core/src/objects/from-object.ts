@@ -12,7 +12,7 @@ import type { Select } from '../typing/select.js';
 import type { ChangeBuilder } from '../writes/change-builder.js';
 import type { InsertBuilder } from '../writes/inserting/insert-builder.js';
 import { Clauses } from './clauses.js';
-import type { ObjectOptions, WriteObjectOptions } from './object-types.js';
+import type { ObjectOptions, UpdateObjectOptions, WriteObjectOptions } from './object-types.js';
 import type { Part } from './part.js';
 import { type Reading, readingOf } from './reading.js';
 import { withRowLimit } from './row-limit.js';
@@ -128,12 +128,12 @@ function changeOf(
 export function updateFromObject<S extends SchemaShape>(
   db: Database<S>,
   object: unknown,
-  options: NoInfer<WriteObjectOptions<S>> = {},
+  options: NoInfer<UpdateObjectOptions<S>> = {},
 ): Update<ObjectScope> {
-  const reading = readingOf(db, object, options, WRITE_OPTIONS);
+  const reading = readingOf(db, object, options, [...WRITE_OPTIONS, 'children']);
   const parts = reading.object.fields([...CHANGE_KEYS, 'values']);
   const start = (from: string, target: StoredTable) =>
-    (db as unknown as Builders).update(from).set(changesOf(reading, target, parts.values));
+    (db as unknown as Builders).update(from).set(changesOf(reading, target, parts.values, options.children === true));
   return changeOf(reading, parts, start) as never;
 }
 

@@ -100,3 +100,9 @@ export interface WriteObjectOptions<S extends SchemaShape> extends ObjectOptions
   /** The tables and columns that the object may write. By default, all that it may name. */
   readonly writable?: AllowList<S>;
 }
+
+/** What `updateFromObject` takes. */
+export interface UpdateObjectOptions<S extends SchemaShape> extends WriteObjectOptions<S> {
+  /** Lets `values` set the writable columns of the rows' children, by paths such as `'order_items.quantity'`. */
+  readonly children?: boolean;
+}

@@ -17,12 +17,36 @@ export function targetOf({ whole, visible, writable }: Reading, part: Part, name
   return writable.catalog.table(name);
 }
 
-/** A key is a column and never a path, which would write to another table. */
-function rowOf({ whole }: Reading, table: StoredTable, row: Part, action: 'insert' | 'update'): PlainRow {
-  // A guard may convert a value that its column would refuse, and reports its own problems.
-  const isGuarded = whole.hooks.on('guard', table.name, action).length > 0;
+/** The table and column that a path through children leads to. Its relations must be allowed, and its end writable. */
+function reached(reading: Reading, table: StoredTable, part: Part): [StoredTable, string] {
+  const { whole, visible } = reading;
+  const names = part.key.split('.');
+  if (names.length === 1 || whole.catalog.table(table.name).columns.has(part.key)) return [table, part.key];
+  if (whole.hooks.on('guard', table.name, 'update').length > 0)
+    part.refuse('is a path, which a guarded table does not take');
+  let { name } = table;
+  for (const step of names.slice(0, -1)) {
+    const relation = visible.catalog.schema.tables.get(name)?.relations?.find((each) => each.name === step);
+    if (!relation || relation.toParent) return part.refuse('is no column of this table or of its children');
+    name = relation.table;
+  }
+  return [targetOf(reading, part, name), names.at(-1) as string];
+}
+
+/** Without `children`, a key is a column and never a path, which would write to another table. */
+function rowOf(
+  reading: Reading,
+  first: StoredTable,
+  row: Part,
+  action: 'insert' | 'update',
+  children = false,
+): PlainRow {
+  const { whole } = reading;
   const entries = row.entries('columns and their values').map((part) => {
-    const { type, nullable } = part.attempt(() => columnOf({ ...table, name: `${table.name} to write` }, part.key));
+    const [table, name] = children ? reached(reading, first, part) : [first, part.key];
+    // A guard may convert a value that its column would refuse, and reports its own problems.
+    const isGuarded = whole.hooks.on('guard', table.name, action).length > 0;
+    const { type, nullable } = part.attempt(() => columnOf({ ...table, name: `${table.name} to write` }, name));
     if (type.computed) part.refuse('is computed by the database. Leave it out');
     const value = revived(part, whole.codecs, type);
     const needsCheck = part.isGiven && !isGuarded && (value !== null || !nullable);
@@ -32,8 +56,8 @@ function rowOf({ whole }: Reading, table: StoredTable, row: Part, action: 'inser
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
-export function changesOf(reading: Reading, table: StoredTable, values: Part): PlainRow {
-  const row = rowOf(reading, table, values, 'update');
+export function changesOf(reading: Reading, table: StoredTable, values: Part, children: boolean): PlainRow {
+  const row = rowOf(reading, table, values, 'update', children);
   return Object.keys(row).length > 0 ? row : values.refuse('takes at least one column to set');
 }
 

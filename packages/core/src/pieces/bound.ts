@@ -116,6 +116,16 @@ export class Literals extends Bound {
   }
 }
 
+/** The rows of a VALUES list, with values and nothing else. They skip the walk. */
+export class PlainRows extends Bound {
+  constructor(readonly rows: readonly (readonly unknown[])[]) {
+    super();
+  }
+  assemble(into: Assembly): void {
+    into.bindRows(this.rows);
+  }
+}
+
 /** What `param()` gives: a name that becomes a typed value where it meets a column. */
 export class Param {
   constructor(readonly name: string) {}

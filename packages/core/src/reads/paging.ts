@@ -59,6 +59,7 @@ export async function page(
     'all',
     params,
     options,
+    true,
   )) as unknown[];
   const isLast = rows.length < size && (rows.length > 0 || offset === 0);
   const total = isLast ? offset + rows.length : ((await read(query, 'count', params, options)) as number);

@@ -1,6 +1,7 @@
 /** Runs the endings of a SELECT. */
 
 import { DatabaseError } from '../errors/errors.js';
+import { refuse } from '../errors/refuse.js';
 import type { RunOptions, Statement } from '../execution/executor.js';
 import { need } from '../model/context.js';
 import type { SelectState } from '../model/state.js';
@@ -33,6 +34,9 @@ export function toSql(query: Readable, params: Params | undefined, options: SqlO
   return commented(query.session, planOf(query, options?.named ? 'named' : 'sql', params).toSql(query.args, params));
 }
 
+export const repeatsWrite = (): never =>
+  refuse('This takes several statements, and each would run the write in its WITH. Run that write by itself.');
+
 export function exactlyOne<T>(rows: readonly T[], { table, text, shownText }: Partial<Statement>): T {
   if (rows.length === 1) return rows[0] as T;
   const [kind, found] = rows.length === 0 ? (['no-rows', 'none'] as const) : (['too-many-rows', 'several'] as const);
@@ -51,8 +55,10 @@ export async function read(
   ending: Ending,
   params: Params | undefined,
   options: RunOptions | undefined,
+  isOneOfSeveral = ending === 'inner',
 ) {
   const plan = planOf(query, ending, params);
+  if (plan.writes && isOneOfSeveral) repeatsWrite();
   const statement = commented(query.session, plan.statement(query.args, params));
   const started = query.state.scope.context.hooks.isEmpty ? 0 : performance.now();
   const { rows: raw, columns = [] } = await query.session.executor.query(statement, options);

@@ -6,15 +6,22 @@ import type { Term } from './aggregates.js';
 import type { Checked } from './checked.js';
 import type { CountArg, CountNotes, KeyArg, ResultOf, SortNotes } from './clauses.js';
 import type { ComparisonUses, ConditionArg, ConditionUses, Left, OperatorsOn, RightOrCallback } from './conditions.js';
-import type { CompiledSql, KeyOf, NamedValues, ParamsArg } from './endings.js';
+import type { CompiledSql, ExplainOptions, KeyOf, NamedValues, ParamsArg } from './endings.js';
 import type { Add, Needs, Noted, Notes, OtherEngine, Unless, WhyOf } from './expr.js';
 import type { AliasIn, FilterOnlyArg } from './fragments.js';
 import type { JoinedRelationArg, SideArg, SourceAlong, SourceOf, TableArg, With } from './joins.js';
-import type { Lacks } from './lacks.js';
 import type { AnyScope, RelationArg, RouteOf } from './references.js';
 import type { Refused } from './refused.js';
+import type { ReturningMethod } from './returning.js';
 import type { ColumnInput } from './rows.js';
-import type { PreparedWrite, ReturnedArg, ReturnedRow, Returning, WriteReady, WriteResult } from './write-endings.js';
+import type {
+  AnalyzeWriteArg,
+  ChangedArg,
+  ChangeResult,
+  PreparedChange,
+  WriteReady,
+  WriteResult,
+} from './write-endings.js';
 import type { ChangesCheck, Hints, RefusedRow, RowCheck, RowUses, TargetOf, UniqueKeyArg } from './write-values.js';
 
 /** What a write still lacks. Unlike its notes, this counts in assignment. */
@@ -25,6 +32,10 @@ type Why<Action, Lack> = Lack extends 'filter'
   : 'This update sets no column: call set';
 
 type Ready<X extends AnyScope, Uses, Fault> = WriteReady<Uses, Fault | OtherEngine<X['schema']['dialect'], Uses>>;
+
+type ChangedOf<X extends AnyScope, Action> = Action extends 'update'
+  ? ChangedArg<X['schema']>
+  : Refused<'Only an update takes changed'>;
 
 type NextChange<X extends AnyScope, Action, Lack extends Lacking, QueryNotes> = Action extends 'update'
   ? Update<X, Lack, QueryNotes>
@@ -152,14 +163,31 @@ export interface Change<
       value: Exclude<Value, undefined | null | false>,
     ) => { readonly '~noted': NewNotes; readonly '~scope': X },
   ): NextChange<X, Action, Lack, NewNotes>;
-  /** Gives back the written rows: these columns, or all. */
-  returning<const Items extends readonly string[]>(
-    this: Unless<Lacks<X['schema'], `${Action}Returning`, `RETURNING for ${Action}`> | Why<Action, Lack>>,
-    ...columns: ReturnedArg<TargetOf<X>, Items>
-  ): Returning<ReturnedRow<TargetOf<X>, Items>, Noted<QueryNotes>>;
+  /**
+   * Gives back the written rows. It takes what `select` takes, and with nothing gives every column.
+   *
+   * @example
+   * await db.update('books').set({ stock: 0 }).where({ id: 1 }).returning('title', 'author.name').all();
+   */
+  readonly returning: ReturningMethod<X, Action, Noted<QueryNotes>, Why<Action, Lack>>;
 
-  /** Runs it, and gives the number of rows that it matched. */
-  run(this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>, options?: RunOptions): Promise<WriteResult>;
+  /**
+   * Runs it, and gives the number of rows that it matched. With `changed`, an update on MySQL or MariaDB also tells how
+   * many of them now hold other values.
+   *
+   * @example
+   * // mysql
+   * const { changed } = await db.update('books').set({ stock: 0 }).where({ id: 1 }).run({ changed: true });
+   */
+  run<Changed extends boolean | undefined = undefined>(
+    this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>,
+    options?: RunOptions & { readonly changed?: Changed & (false | undefined | ChangedOf<X, Action>) },
+  ): Promise<[Changed] extends [true] ? ChangeResult : WriteResult>;
+  /** The engine's plan, in the engine's own columns. With `analyze` the write is run, and then undone. */
+  explain(
+    this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>,
+    options?: ExplainOptions<AnalyzeWriteArg<X['schema']>>,
+  ): Promise<Record<string, unknown>[]>;
   /** Its text and values, ready for the driver. A write of several statements has none. */
   toSql(this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>): CompiledSql;
   toSql(
@@ -169,7 +197,7 @@ export interface Change<
   /** The same endings, which then take the values of its `param`s. */
   prepare(
     this: Unless<WhyOf<Noted<QueryNotes>> | Why<Action, Lack>>,
-  ): PreparedWrite<ParamsArg<Noted<QueryNotes>>, never>;
+  ): PreparedChange<ParamsArg<Noted<QueryNotes>>, ChangedOf<X, Action>>;
   readonly '~noted': QueryNotes;
   readonly '~scope': X;
 }

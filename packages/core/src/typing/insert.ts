@@ -5,25 +5,25 @@ import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { Checked } from './checked.js';
 import type { ResultOf } from './clauses.js';
 import type { ConditionArg, ConditionUses } from './conditions.js';
-import type { CompiledSql, NamedValues, ParamsArg } from './endings.js';
+import type { CompiledSql, ExplainOptions, NamedValues, ParamsArg } from './endings.js';
 import type { Add, Needs, Noted, Notes, OtherEngine, Problem, Unless, WhyOf } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
-import type { Lacks } from './lacks.js';
 import type { AnyOutput, AnyQuery, AsProblem } from './outputs.js';
 import type { Last, ScopeOfTable } from './references.js';
 import type { Refused } from './refused.js';
+import type { ReturningMethod } from './returning.js';
 import type { ColumnInput, KindOf, Writable } from './rows.js';
-import type { PreparedWrite, ReturnedArg, ReturnedRow, Returning, WriteReady, WriteResult } from './write-endings.js';
+import type { AnalyzeWriteArg, PreparedWrite, WriteReady, WriteResult } from './write-endings.js';
 import type { ChangesCheck, Fits, Hints, Missing, NoTables, RowCheck, RowUses, UniqueKeyArg } from './write-values.js';
 
 type RowsCheck<S extends SchemaShape, T extends TableShape, R> = R extends readonly (infer Item)[]
-  ? readonly RowCheck<S, T, Item, T['required']>[]
+  ? readonly RowCheck<S, T, Item, T['required'], 'children'>[]
   : R extends Iterable<infer Item> | AsyncIterable<infer Item>
     ? Iterable<RowCheck<S, T, Item, T['required']>> | AsyncIterable<RowCheck<S, T, Item, T['required']>>
     : R extends (e: never) => infer Result
       ? (e: ExpressionBuilder<NoTables<S>>) => RowsCheck<S, T, Result>
       : R extends object
-        ? RowCheck<S, T, R, T['required']>
+        ? RowCheck<S, T, R, T['required'], 'children'>
         : Hints<T> | readonly Hints<T>[] | ((e: ExpressionBuilder<NoTables<S>>) => Hints<T> | readonly Hints<T>[]);
 
 type RowIn<R> = unknown extends R ? R : R extends Iterable<infer Item> | AsyncIterable<infer Item> ? Item : R;
@@ -51,7 +51,12 @@ type Unstorable<T extends TableShape, Out extends AnyOutput> = string extends Ou
 type Provided<Given, Why> = Checked<Given, { is: [Why] extends [never] ? Given : Refused<Why> }>;
 
 /** An insert that has no rows yet. */
-export interface EmptyInsert<in out S extends SchemaShape, in out T extends TableShape, in out Name> {
+export interface EmptyInsert<
+  in out S extends SchemaShape,
+  in out T extends TableShape,
+  in out Name,
+  in out Uses = never,
+> {
   /**
    * One row, or many as an array or any iterable; or a callback that gives them, for expressions. Rows may leave out
    * different columns. However many statements they take, all are written or none.
@@ -61,7 +66,7 @@ export interface EmptyInsert<in out S extends SchemaShape, in out T extends Tabl
    */
   values<R = unknown>(
     rows: Checked<R, { is: RowsCheck<S, T, R> }>,
-  ): Insert<S, T, Name, Notes<RowUses<S, T, RowIn<ResultOf<R>>>>>;
+  ): Insert<S, T, Name, Notes<Uses | RowUses<S, T, RowIn<ResultOf<R>>>>>;
   /**
    * Rows as arrays, in the order of a list of columns.
    *
@@ -71,7 +76,7 @@ export interface EmptyInsert<in out S extends SchemaShape, in out T extends Tabl
   values<const Columns extends readonly Writable<T>[]>(
     columns: Provided<Columns, Missing<T, Columns[number]>>,
     rows: NoInfer<Iterable<Positional<T, Columns>> | AsyncIterable<Positional<T, Columns>>>,
-  ): Insert<S, T, Name>;
+  ): Insert<S, T, Name, Notes<Uses>>;
   /**
    * The rows of a query, whose outputs are matched with the columns by name.
    *
@@ -84,7 +89,7 @@ export interface EmptyInsert<in out S extends SchemaShape, in out T extends Tabl
     S,
     T,
     Name,
-    Notes<Needs<Noted<Q['~carried']>> | AsProblem<OtherEngine<S['dialect'], Noted<Q['~carried']>>>>
+    Notes<Uses | Needs<Noted<Q['~carried']>> | AsProblem<OtherEngine<S['dialect'], Noted<Q['~carried']>>>>
   >;
 }
 
@@ -198,11 +203,13 @@ export interface Insert<
       value: Exclude<Value, undefined | null | false>,
     ) => Insert<S, T, Name, NewNotes>,
   ): Insert<S, T, Name, NewNotes>;
-  /** Gives back the written rows: these columns, or all. */
-  returning<const Items extends readonly string[]>(
-    this: Unless<Lacks<S, 'insertReturning', 'RETURNING for insert: use ids()'>>,
-    ...columns: ReturnedArg<T, Items>
-  ): Returning<ReturnedRow<T, Items>, Noted<QueryNotes>>;
+  /**
+   * Gives back the written rows. It takes what `select` takes, and with nothing gives every column.
+   *
+   * @example
+   * const tag = await db.insert('tags').values({ name: 'poetry' }).returning().one();
+   */
+  readonly returning: ReturningMethod<ScopeOfTable<S, T, Last<Name>>, 'insert', Noted<QueryNotes>>;
 
   /** Runs it, and gives the number of rows that it wrote. */
   run(this: WriteReady<Noted<QueryNotes>>, options?: RunOptions): Promise<WriteResult<CounterOf<T>>>;
@@ -216,6 +223,11 @@ export interface Insert<
     this: WriteReady<Noted<QueryNotes>, T['primaryKey'] extends readonly [] ? 'This table has no primary key' : never>,
     options?: RunOptions,
   ): Promise<IdOf<T>[]>;
+  /** The engine's plan, in the engine's own columns. With `analyze` the write is run, and then undone. */
+  explain(
+    this: WriteReady<Noted<QueryNotes>>,
+    options?: ExplainOptions<AnalyzeWriteArg<S>>,
+  ): Promise<Record<string, unknown>[]>;
   /** Its text and values, ready for the driver. A write of several statements has none. */
   toSql(this: WriteReady<Noted<QueryNotes>>): CompiledSql;
   toSql(this: WriteReady<Noted<QueryNotes>>, options: NamedValues): CompiledSql<Record<string, unknown>>;

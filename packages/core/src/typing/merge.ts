@@ -7,7 +7,7 @@ import type { Refused } from './refused.js';
 import type { ColumnInput, KindOf, TableOf } from './rows.js';
 import type { CellArg, Hints, Keys, Missing, NotUnique, RowCheck, WritableName } from './write-values.js';
 
-type KeyCells<S extends SchemaShape, T extends TableShape, M> = {
+export type KeyCells<S extends SchemaShape, T extends TableShape, M> = {
   readonly [C in keyof M]: [M[C]] extends [{ '~lookup': unknown }]
     ? CellArg<S, T, C, M[C]>
     : C extends T['computed']
@@ -27,10 +27,10 @@ type KeyCells<S extends SchemaShape, T extends TableShape, M> = {
 type Unmet<T extends TableShape, M, F> = [F] extends [object] ? never : Missing<T, keyof M>;
 
 /** The columns that pick one row: they hold a unique key, and none is null. */
-type Matching<S extends SchemaShape, T extends TableShape, M, F> = M extends object
+type Matching<S extends SchemaShape, T extends TableShape, M, F, Lock> = M extends object
   ? [keyof M] extends [never]
     ? Keys<T> & Refused<'This needs the columns of a unique key'>
-    : [NotUnique<T, keyof M, false>] extends [never]
+    : [[Lock] extends [true] ? never : NotUnique<T, keyof M, false>] extends [never]
       ? [Unmet<T, M, F>] extends [never]
         ? KeyCells<S, T, M> & Keys<T>
         : Refused<Unmet<T, M, F>>
@@ -38,9 +38,17 @@ type Matching<S extends SchemaShape, T extends TableShape, M, F> = M extends obj
   : Hints<T>;
 
 /** `merge` and `findOrInsert`. */
-export type OneRow<S extends SchemaShape, Result> = <const Name extends string, M = unknown, F = unknown>(
+export type OneRow<S extends SchemaShape, Result> = <
+  const Name extends string,
+  M = unknown,
+  F = unknown,
+  Lock extends boolean = false,
+>(
   table: WritableName<S, Name>,
-  matching: Checked<M, { is: Matching<S, TableOf<S, Name>, M, F> }>,
+  matching: Checked<M, { is: Matching<S, TableOf<S, Name>, M, F, Lock> }>,
   fields?: Checked<F, { is: RowCheck<S, TableOf<S, Name>, F, Exclude<TableOf<S, Name>['required'], keyof M>> }>,
-  options?: RunOptions,
+  options?: RunOptions & {
+    /** Lets columns with no unique key pick the row. A lock then decides between concurrent callers. */
+    readonly lock?: Lock;
+  },
 ) => Promise<Result extends 'row' ? { row: TableOf<S, Name>['row']; inserted: boolean } : { inserted: boolean }>;

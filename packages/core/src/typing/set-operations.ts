@@ -3,11 +3,13 @@
 import type { SchemaShape } from '../schema/shape.js';
 import type { Codec, CodecShape } from '../values/codec.js';
 import type { Family } from '../values/value-types.js';
+import type { Delete, Update } from './change.js';
 import type { Checked } from './checked.js';
 import type { ResultOf, Selected } from './clauses.js';
 import type { AnyExpr, Noted, Notes, Unless, UsesWindow, WhyOf } from './expr.js';
 import type { ExpressionBuilder } from './expression-builder.js';
-import type { AliasArg, From } from './joins.js';
+import type { EmptyInsert } from './insert.js';
+import type { AliasArg, From, ScopeOfSource, SourceOf } from './joins.js';
 import type { Lacks, Offered, ServerLacks } from './lacks.js';
 import type { Common, KindIn, NullIn, ValueIn } from './operands.js';
 import type {
@@ -22,9 +24,11 @@ import type {
   Output,
   OutputShape,
 } from './outputs.js';
-import type { AnyScope, ScopeOfTable } from './references.js';
+import type { AnyScope, ScopeOfTable, Thing } from './references.js';
+import type { TableOf } from './rows.js';
 import type { Select } from './select.js';
 import type { RowsArg, ValueOutputs, ValuesList } from './values-table.js';
+import type { WritableName } from './write-values.js';
 
 type Unmatched<A extends AnyOutput, B extends AnyOutput> = string extends A['name'] | B['name']
   ? never
@@ -99,10 +103,25 @@ export interface WithCtes<in out S extends SchemaShape, in out Ctes> {
   ctes: Ctes;
 }
 
-type Adding<S extends SchemaShape, Ctes, Name extends string, Out extends AnyOutput, Uses> = Reader<
+type Adding<S extends SchemaShape, Ctes, Name extends string, Out extends AnyOutput, Uses> = ReaderWriter<
   S,
   Ctes & Record<Name, OutputShape<Out>>,
   Uses
+>;
+
+interface AnyWrite {
+  readonly '~written': { outputs: AnyOutput; uses: unknown };
+}
+type WriteIn<Q> = Extract<ResultOf<Q>, AnyWrite>['~written'];
+
+/** A query or, on PostgreSQL, a write with `returning`. */
+type CteArg<S extends SchemaShape, Db, Q> = Checked<
+  Q,
+  {
+    is: [WriteIn<Q>] extends [never]
+      ? QueryArg<Db, Q, NoIncludes<OutputsIn<Q>>>
+      : Q & Unless<ServerLacks<S, 'postgres', 'CTEs that write'> | NoIncludes<WriteIn<Q>['outputs']>>;
+  }
 >;
 
 type StepFault<A extends AnyOutput, Q> =
@@ -163,9 +182,9 @@ export interface Reader<in out S extends SchemaShape, in out Ctes = unknown, in 
    */
   with<const Name extends string, Q = unknown>(
     name: AliasArg<Name, S['names'] | keyof Ctes>,
-    query: QueryArg<Reader<S, Ctes, Uses>, Q, NoIncludes<OutputsIn<Q>>>,
+    query: CteArg<S, ReaderWriter<S, Ctes, Uses>, Q>,
     options?: CteOptions<S>,
-  ): Adding<S, Ctes, Name, OutputsIn<Q>, Uses | CarriedIn<Q>>;
+  ): Adding<S, Ctes, Name, OutputsIn<Q> | WriteIn<Q>['outputs'], Uses | CarriedIn<Q> | WriteIn<Q>['uses']>;
   /**
    * The rows of `first`, then those that `next` finds from the rows so far, until it finds none. With `distinct`, a row
    * that came before is dropped, which ends a walk through a cycle.
@@ -188,4 +207,29 @@ export interface Reader<in out S extends SchemaShape, in out Ctes = unknown, in 
     Matched<OutputsIn<Q>, Next['~outputs']>,
     Uses | CarriedIn<Q | Next> | AsProblem<StepFault<OutputsIn<Q>, Next>>
   >;
+}
+
+type Seeing<S extends SchemaShape, Ctes> = unknown extends Ctes ? S : WithCtes<S, Ctes>;
+
+/** What `with` gives. A write can read the named queries in its joins and subqueries. */
+export interface ReaderWriter<in out S extends SchemaShape, in out Ctes, in out Uses> extends Reader<S, Ctes, Uses> {
+  insert<const Name extends string>(
+    table: WritableName<S, Name>,
+  ): EmptyInsert<Seeing<S, Ctes>, TableOf<S, Name>, Name, Uses>;
+  /**
+   * @example
+   * await db
+   *   .with('sold', db.from('order_items').groupBy('book_id').select('book_id', 'count(*) as orders'))
+   *   .update('books')
+   *   .join('sold', 'sold.book_id', 'books.id')
+   *   .set({ in_print: true })
+   *   .where('sold.orders', '>', 1)
+   *   .run();
+   */
+  update<const T extends string>(
+    table: WritableName<S, T, Thing<T>>,
+  ): Update<ScopeOfSource<Seeing<S, Ctes>, SourceOf<S, T>, never>, 'filter' | 'values', Notes<Uses>>;
+  delete<const T extends string>(
+    table: WritableName<S, T, Thing<T>>,
+  ): Delete<ScopeOfSource<Seeing<S, Ctes>, SourceOf<S, T>, never>, 'filter', Notes<Uses>>;
 }

@@ -1,11 +1,10 @@
 /** The endings of writes, for the compiler. */
 
 import type { RunOptions } from '../execution/executor.js';
-import type { TableShape } from '../schema/shape.js';
+import type { SchemaShape } from '../schema/shape.js';
 import type { CompiledSql, NamedValues, ParamsArg } from './endings.js';
 import type { UnboundIn, Unless, WhyOf } from './expr.js';
-import type { NameOf, Thing } from './references.js';
-import type { Refused } from './refused.js';
+import type { Offered, ServerLacks } from './lacks.js';
 
 /** What `run` gives. */
 export interface WriteResult<Id = never> {
@@ -15,6 +14,22 @@ export interface WriteResult<Id = never> {
   insertId?: Id;
 }
 
+/** What `run({ changed: true })` gives. */
+export interface ChangeResult extends WriteResult {
+  /** The matched rows that now hold other values. */
+  changed: number;
+}
+
+export type ChangedArg<S extends SchemaShape> = Offered<
+  true,
+  ServerLacks<S, 'mysql' | 'mariadb', 'count of the rows that an update changed'>
+>;
+
+export type AnalyzeWriteArg<S extends SchemaShape> = Offered<
+  true,
+  ServerLacks<S, 'postgres' | 'mariadb', 'explain with analyze for a write'>
+>;
+
 export type WriteReady<Uses, Why = never> = Unless<WhyOf<Uses> | UnboundIn<Uses> | Why>;
 
 /** A write that takes the values of its params at each run. */
@@ -22,6 +37,14 @@ export interface PreparedWrite<in Params, out Id> {
   run(params: Params, options?: RunOptions): Promise<WriteResult<Id>>;
   toSql(params: Params): CompiledSql;
   toSql(params: Params, options: NamedValues): CompiledSql<Record<string, unknown>>;
+}
+
+/** A prepared update or delete. */
+export interface PreparedChange<in Params, Allowed> extends PreparedWrite<Params, never> {
+  run<Changed extends boolean | undefined = undefined>(
+    params: Params,
+    options?: RunOptions & { readonly changed?: Changed & (false | undefined | Allowed) },
+  ): Promise<[Changed] extends [true] ? ChangeResult : WriteResult>;
 }
 
 /** A prepared write that gives back the rows that it wrote. */
@@ -46,36 +69,3 @@ export interface Returning<out Row, in out Uses> {
   /** The same endings, which then take the values of its `param`s. */
   prepare(this: Unless<WhyOf<Uses>>): PreparedReturning<ParamsArg<Uses>, Row>;
 }
-
-type ColumnIn<T extends TableShape, Item> = Item extends keyof T['row'] ? Item : Thing<Item>;
-
-export type ReturnedArg<T extends TableShape, Items> = {
-  [I in keyof Items]: Items[I] extends '*'
-    ? '*'
-    : ColumnIn<T, Items[I]> extends keyof T['row']
-      ? [Twice<T, Items, I>] extends [never]
-        ? Items[I]
-        : NoInfer<Refused<`Two outputs are called ${ReturnedName<T, Items[I]>}`>>
-      : NoInfer<keyof T['row']>;
-};
-type ReturnedName<T extends TableShape, Item> = (Item extends keyof T['row'] ? Item : NameOf<Item>) & string;
-type NamesIn<T extends TableShape, Item> = Item extends '*' ? keyof T['row'] : ReturnedName<T, Item>;
-type Twice<T extends TableShape, Items, I extends keyof Items> = ReturnedName<T, Items[I]> &
-  { [J in keyof Items]: J extends I ? never : NamesIn<T, Items[J]> }[number & keyof Items];
-
-type IfOnly<Item, All = Item> = Item extends unknown ? ([All] extends [Item] ? Item : never) : never;
-
-/** The items that are sure to be given: one of a union, or of an array, may not be. */
-type Sure<Items> = Items extends readonly [infer First, ...infer Rest] ? IfOnly<First> | Sure<Rest> : never;
-
-type Spread<T extends TableShape, Item> = Item extends '*' ? keyof T['row'] : Item;
-
-export type ReturnedRow<T extends TableShape, Items extends readonly unknown[]> = Items extends
-  | readonly []
-  | readonly ['*']
-  ? T['row']
-  : {
-      [Item in Spread<T, Items[number]> as ReturnedName<T, Item>]:
-        | T['row'][ColumnIn<T, Item> & keyof T['row']]
-        | (Item extends Spread<T, Sure<Items>> ? never : undefined);
-    } & {};

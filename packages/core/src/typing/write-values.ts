@@ -3,6 +3,8 @@
 import type { SchemaShape, TableShape } from '../schema/shape.js';
 import type { JsonValue, jsonNull } from '../values/json.js';
 import type { Family } from '../values/value-types.js';
+import type { Default } from '../writes/default-value.js';
+import type { Children } from '../writes/inserting/children.js';
 import type { Lookup } from '../writes/lookup.js';
 import type { Checked } from './checked.js';
 import type { Allowed, ConditionUses, FilterArg } from './conditions.js';
@@ -65,16 +67,20 @@ type ParentScope<S, T extends TableShape, C> = ScopeOfTable<
   'parent'
 >;
 
+type DefaultOf<T extends TableShape, C> = C extends T['required'] ? Refused<`${C & string} has no default`> : Default;
+
 /** Stands beside the right type, so that the error names the column. A literal that was widened may yet fit. */
 type WrongValue<T extends TableShape, C extends keyof T['row'], V> = V extends ColumnInput<T, C> | undefined
   ? never
   : V extends null
     ? Refused<`${C & string} cannot be null`>
-    : [Extract<ColumnInput<T, C>, V>] extends [never]
-      ? V extends readonly string[]
-        ? never
-        : Refused<`${C & string} is ${KindOf<T, C> & string}`>
-      : never;
+    : V extends Default
+      ? DefaultOf<T, C>
+      : [Extract<ColumnInput<T, C>, V>] extends [never]
+        ? V extends readonly string[]
+          ? never
+          : Refused<`${C & string} is ${KindOf<T, C> & string}`>
+        : never;
 
 type Writes<S extends SchemaShape, T extends TableShape, C extends keyof T['row'], V> = V extends Special
   ? V extends Parameter<unknown>
@@ -87,9 +93,11 @@ type Writes<S extends SchemaShape, T extends TableShape, C extends keyof T['row'
       ? Refused<`${C & string} is no foreign key, so it cannot take a lookup`>
       : Lookup<FilterArg<ParentScope<S, T, C>, F, 'WHERE'>>
     : [KindOf<T, C>, JsonValue, V] extends ['json', T['row'][C], object]
-      ? [V] extends [AsJson<V>]
-        ? V
-        : Refused<`${C & string} takes only what JSON holds: no Date, bigint or class instance`>
+      ? V extends Default
+        ? DefaultOf<T, C>
+        : [V] extends [AsJson<V>]
+          ? V
+          : Refused<`${C & string} takes only what JSON holds: no Date, bigint or class instance`>
       : ColumnInput<T, C> | undefined | WrongValue<T, C, V>;
 
 /** What column `C` can be given. A request body is `any`, and is checked at run time. */
@@ -112,7 +120,9 @@ type CellUses<S extends SchemaShape, T extends TableShape, C, V> = unknown exten
       ? Marks<Noted<V['~uses']>>
       : V extends Lookup<infer F>
         ? ConditionUses<ParentScope<S, T, C>, F>
-        : never;
+        : V extends Children<readonly (infer R)[]>
+          ? RowUses<S, ChildAt<T, C>, R>
+          : never;
 
 /** The table and column that a key means: one of the table's own or, where there can be `Paths`, of its children. */
 type Aim<T extends TableShape, Key, Paths> = Key extends keyof T['row']
@@ -150,8 +160,37 @@ export type Hints<T extends TableShape> = object & {
 };
 
 type EachCell<S extends SchemaShape, T extends TableShape, R, Paths> = {
-  readonly [K in keyof R]: CellArg<S, Aim<T, K, Paths>[0], Aim<T, K, Paths>[1], R[K]>;
+  readonly [K in keyof R]: K extends keyof T['row']
+    ? CellArg<S, T, K, R[K]>
+    : [Paths, R[K] & {}] extends ['children', Children<infer Rows>]
+      ? ChildrenArg<S, T, K, Rows> | undefined
+      : CellArg<S, Aim<T, K, Paths>[0], Aim<T, K, Paths>[1], R[K]>;
 };
+
+/** The columns by which `Child` refers to `Parent`. Which of several keys a relation follows is checked at run time. */
+type KeyTo<Parent, Relation> = Relation extends { table: infer T; key: infer Key }
+  ? [T, Parent] extends [Parent, T]
+    ? Key
+    : never
+  : never;
+type ChildAt<T extends TableShape, K> =
+  T['relations'] extends Record<K & PropertyKey, { table: infer Child extends TableShape; key: never }> ? Child : never;
+
+type ChildrenArg<S extends SchemaShape, T extends TableShape, K, Rows, Child extends TableShape = ChildAt<T, K>> = [
+  Child,
+] extends [never]
+  ? Refused<`${K & string} is no relation to children of this table`>
+  : Rows extends readonly (infer R)[]
+    ? Children<
+        readonly RowCheck<
+          S,
+          Child,
+          R,
+          Exclude<Child['required'], KeyTo<T, Child['relations'][keyof Child['relations']]>>,
+          'children'
+        >[]
+      >
+    : never;
 
 type Cells<S extends SchemaShape, T extends TableShape, R, Paths = false> = EachCell<S, T, R, Paths> & Keys<T>;
 

@@ -4,6 +4,7 @@ import type { Plan } from '../compile/plan.js';
 import { oneOf, refuse, shown } from '../errors/refuse.js';
 import * as clauses from '../language/clauses.js';
 import { resultOf } from '../language/condition.js';
+import type { Ctes } from '../language/ctes.js';
 import { buildFragment, closeFragment, openFragment } from '../language/fragments.js';
 import { join } from '../language/joins.js';
 import type { StoredColumn } from '../model/catalog.js';
@@ -13,21 +14,22 @@ import { type NameScope, rootOf } from '../model/scope.js';
 import type { SelectState } from '../model/state.js';
 import { isSliced, knownCount } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
-import type { SqlOptions } from '../pieces/writer.js';
 import { unshared } from '../reads/query-cache.js';
 import { SelectBuilder, startNode } from '../reads/select-builder.js';
 import type { Session } from '../reads/session.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { admit, atOnce, formatted, isGuarded } from './admit.js';
-import { planChange, type RowChange, sendAll, withHooks } from './change-sql.js';
+import { planChange, type RowChange, withHooks } from './change-sql.js';
 import { definedIn, givenNames, rowOf, uniqueKey, writable } from './columns.js';
 import { WriteBuilder } from './endings.js';
 import { canInline, hasLookup, inlined } from './parents.js';
 import { type Branch, branchAt, writeRelated } from './related.js';
+import { isEmulated } from './returning.js';
 import { type Outcome, type Run, takesSeveral } from './run.js';
+import { sendAll, sendChange } from './send-change.js';
 import { changesOf } from './set-each.js';
-import { tableOf } from './target.js';
+import { type Purpose, tableOf } from './target.js';
 
 interface ChangeSpec extends RowChange {
   readonly everyRow: boolean;
@@ -38,8 +40,9 @@ interface ChangeSpec extends RowChange {
 
 const NO_BRANCHES: Branch['next'] = /* @__PURE__ */ new Map();
 
-export function changeOf(session: Session, action: 'update' | 'delete', table: unknown): ChangeBuilder {
-  const state = startNode(session, action, [table]).state as SelectState;
+export function changeOf(session: Session, action: 'update' | 'delete', table: unknown, ctes?: Ctes): ChangeBuilder {
+  const start = startNode(session, action, [table]).state as SelectState;
+  const state = ctes ? { ...start, scope: { ...start.scope, ctes } } : start;
   writable(state.from[0].source.table);
   // Every field is there from the start: a spread that adds one is many times slower.
   const values = action === 'update' ? {} : undefined;
@@ -166,7 +169,13 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
     return tree;
   }
 
-  protected plan(params: Params | undefined, toSql?: SqlOptions): Plan {
+  protected plan(purpose: Purpose): Plan {
+    if (isEmulated(this.scope, this.spec.returning)) takesSeveral();
+    return planChange(this.complete(purpose.params), purpose);
+  }
+
+  /** The change after its formatters, lookups and hooks, where none of them has to be waited for. */
+  private complete(params: Params | undefined): RowChange {
     const { spec, scope } = this;
     const tree = this.treeFor(params);
     if (tree.next.size > 0 || spec.each) takesSeveral();
@@ -178,7 +187,7 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
       const [row, found] = inlined(context, table, values);
       [state, values] = [{ ...state, where: and([state.where, found]) }, row];
     }
-    return planChange(withHooks({ ...spec, state, values }, params), params, toSql);
+    return withHooks({ ...spec, state, values }, params);
   }
 
   protected async perform(run: Run): Promise<Outcome> {
@@ -196,7 +205,14 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
     const mustWait =
       given && (isGuarded(run.context, table, 'update') || (hasLookup(given) && !canInline(run.context, table, given)));
     if (tree.next.size === 0 && !mustWait) {
-      return await own(() => run.send(this.keptPlan(run.params), spec.returning));
+      return await own(() =>
+        sendChange(
+          run,
+          spec,
+          () => this.keptPlan(run.params),
+          () => this.complete(run.params),
+        ),
+      );
     }
     const change = withHooks({ ...spec, values: given && (await admit(run, table, 'update', given)) }, run.params);
     if (tree.next.size === 0) return await own(() => sendAll(run, [change]));

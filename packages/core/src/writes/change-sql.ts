@@ -1,27 +1,27 @@
 /** The statement of an update or a delete. */
 
-import { Plan } from '../compile/plan.js';
+import type { Plan } from '../compile/plan.js';
 import { withCtes } from '../compile/query.js';
-import { StatementWriter } from '../compile/statement-writer.js';
+import type { StatementWriter } from '../compile/statement-writer.js';
+import { copyOf } from '../compile/workarounds/target-copy.js';
 import { refuse } from '../errors/refuse.js';
 import { askHooks } from '../model/before-hooks.js';
-import { type Column, columnOf, type StoredColumn, type StoredTable } from '../model/catalog.js';
+import type { Column, StoredColumn, StoredTable } from '../model/catalog.js';
 import { ColumnRef, Expression, type OutputColumn } from '../model/expression.js';
 import { and, filterClause } from '../model/junction.js';
 import { asExpression } from '../model/operands.js';
 import { limitClause, orderClause } from '../model/order.js';
 import { rootOf } from '../model/scope.js';
-import { outputOf, type SelectState } from '../model/state.js';
+import { type Join, outputOf, type SelectState } from '../model/state.js';
 import { selectSql } from '../model/subselect.js';
 import type { Params } from '../pieces/bound.js';
 import { list, q, type SqlPart, Written } from '../pieces/piece.js';
-import type { SqlOptions } from '../pieces/writer.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { withUpdateTimes } from './clock-defaults.js';
-import { assignable, changedCellSql, givenNames, isConstant, uniqueKeysOf, writableColumn } from './columns.js';
-import type { Outcome, Run } from './run.js';
-import { openTarget, returningClause, tableOf } from './target.js';
+import { assignable, changedCellSql, givenNames, isConstant, keyOf, writableColumn } from './columns.js';
+import { returningClause } from './returning.js';
+import { closeWrite, openTarget, openWrite, type Purpose, tableOf, targetScope } from './target.js';
 
 export interface RowChange {
   /** The rows, as the query that would select them. */
@@ -29,7 +29,12 @@ export interface RowChange {
   /** Absent in a delete. */
   readonly values?: PlainRow | undefined;
   readonly returning?: readonly OutputColumn[] | undefined;
+  /** A joined table of given values, with at most one row for each of the target's. */
+  readonly given?: Join | undefined;
 }
+
+/** `isSlow` says that it would read and lock the whole table, where finding the keys first does not. */
+export type ChangePlan = Plan & { isSlow?: boolean };
 
 type Assignment = readonly [column: StoredColumn, value: unknown];
 
@@ -54,24 +59,23 @@ export function withHooks<C extends RowChange>(change: C, params?: Params): C {
   };
 }
 
-/** The columns that tell a table's rows apart, if any do. */
-export function keyOf(table: StoredTable): StoredColumn[] | undefined {
-  const keys = uniqueKeysOf(table).map((key) => key.map((name) => columnOf(table, name)));
-  return keys.find((key) => key.every(({ nullable }) => !nullable));
-}
-
 /** One table, and everything else in subqueries. Gives nothing where the engine cannot do it so. */
 function direct(
   out: StatementWriter,
-  { state, returning }: RowChange,
+  { state, returning, given }: RowChange,
   assignments: Assignment[] | undefined,
-): SqlPart | undefined {
+): ChangePlan | undefined {
   const { scope, order, limit } = state;
   const { dialect } = scope.context;
-  const { limited, assignsInOrder } = dialect.writing;
-  if (state.from.length > 1 || (limit !== undefined && !limited)) return undefined;
+  const { limited, assignsInOrder, joinsTarget } = dialect.writing;
+  if (state.from.length > (given ? 2 : 1) || (limit !== undefined && !limited)) return undefined;
   const table = tableOf(scope);
   const frame = openTarget(out, scope);
+  if (given) frame.add(given.source);
+  const filter = given ? and([given.on, state.where]) : state.where;
+  const rest = frame.write('WHERE', [filterClause(' where ', filter), limited ? orderClause(dialect, order) : '']);
+  // MySQL and MariaDB try such a subquery on every row, and lock each.
+  const isSlow = joinsTarget && out.selects > 0 && !!keyOf(table);
   const assigned: Column[] = [];
   let seesNewValue = false;
   const sets = assignments?.map(([column, value]) => {
@@ -81,15 +85,32 @@ function direct(
     assigned.push(column);
     return [column.sql, ' = ', sql];
   });
-  const rest = frame.write('WHERE', [filterClause(' where ', state.where), limited ? orderClause(dialect, order) : '']);
   // A join is faster than a subquery for each row, or than a copy of the table.
   if (seesNewValue || ((frame.seen.path || out.target?.read) && keyOf(table))) return undefined;
-  const head = sets ? q`update ${table.sql} set ${list(sets)}` : `delete from ${table.sql}`;
-  return [head, rest, limitClause(dialect, limit), returningClause(scope, returning)];
+  // A join would not write the rows in order, and would give SQL of the user's own another table to mean.
+  if (isSlow && order.length === 0 && out.isBuilt) return undefined;
+  const joined = given ? q`${given.source.table.sql} as ${frame.aliasOf(given.source)}` : '';
+  const head = !sets
+    ? `delete from ${table.sql}`
+    : joinsTarget
+      ? q`update ${joined}${given ? ' straight_join ' : ''}${table.sql} set ${list(sets)}`
+      : q`update ${table.sql} set ${list(sets)}${given ? ' from ' : ''}${joined}`;
+  const plan: ChangePlan = closeWrite(out, scope, [
+    head,
+    rest,
+    limitClause(dialect, limit),
+    returningClause(frame, returning),
+  ]);
+  plan.isSlow = isSlow && (out.isBuilt || scope.root === table.sqlName);
+  return plan;
 }
 
 /** A SELECT picks and locks the rows and works out their new values; the write then finds them by key. */
-function picked(out: StatementWriter, { state, returning }: RowChange, assignments: Assignment[] | undefined): SqlPart {
+function picked(
+  out: StatementWriter,
+  { state, returning }: RowChange,
+  assignments: Assignment[] | undefined,
+): ChangePlan {
   const { scope } = state;
   const { context } = scope;
   const { dialect } = context;
@@ -121,15 +142,17 @@ function picked(out: StatementWriter, { state, returning }: RowChange, assignmen
   const rows: SelectState = {
     ...state,
     // Only the target is locked.
-    scope: { ...scope, places: new Map([[scope.root, root]]) },
+    scope: targetScope(scope),
     outputs,
     lock: context.features.has('rowLocks') ? { shared: false, wait: '' } : undefined,
     // A limit makes MySQL work out the derived table before it writes.
     limit: state.limit ?? (joinsTarget ? Number.MAX_SAFE_INTEGER : undefined),
   };
-  const select = new Written(out.capture(q`(${withCtes(selectSql(rows, { rowForRow: 'A write' }))})`));
+  let select: SqlPart = new Written(out.capture(q`(${withCtes(selectSql(rows, { rowForRow: 'A write' }))})`));
+  // MySQL makes no semi-join in a derived table that an UPDATE names itself, and would read and lock every row.
+  if (!dialect.writing.readsTarget && out.selects > 1) select = copyOf(dialect, q`select * from ${select} as ${alias}`);
   // PostgreSQL may run a derived table once for each row, and so pass its limit. It runs a locking WITH query once.
-  const [head, derived] = joinsTarget ? ['', q`${select} as ${alias}`] : [q`with ${alias} as ${select} `, alias];
+  const [cte, derived] = joinsTarget ? [undefined, q`${select} as ${alias}`] : [q`${alias} as ${select}`, alias];
   const [own, theirs] = [key.map(({ sql }) => `${target}.${sql}`), key.map((_, i) => `${alias}.k${i}`)];
   // Without a key, rows are the same if all their bytes are.
   const pairs = own.map((column, i) =>
@@ -138,14 +161,16 @@ function picked(out: StatementWriter, { state, returning }: RowChange, assignmen
       : dialect.nullSafeEqual(`cast(${column} as binary)`, `cast(${theirs[i]} as binary)`),
   );
   const on = list(pairs, ' and ');
-  const tail = returningClause(scope, returning, joinsTarget ? '' : `${target}.`);
-  if (sets && joinsTarget) return q`update ${table.sql} join ${derived} on ${on} set ${list(sets)}`;
-  if (sets) return q`${head}update ${table.sql} set ${list(sets)} from ${derived} where ${on}${tail}`;
-  if (joinsTarget && !returning) return q`delete ${table.sql} from ${table.sql} join ${derived} on ${on}`;
+  const tail = returning ? returningClause(openTarget(out, scope), returning) : '';
+  const planOf = (sql: SqlPart): ChangePlan => closeWrite(out, scope, [sql, tail], cte);
+  if (sets && joinsTarget) return planOf(q`update ${table.sql} join ${derived} on ${on} set ${list(sets)}`);
+  if (sets) return planOf(q`update ${table.sql} set ${list(sets)} from ${derived} where ${on}`);
+  if (joinsTarget && !returning) return planOf(q`delete ${table.sql} from ${table.sql} join ${derived} on ${on}`);
   const isPicked = unique
     ? q`(${list(own)}) in (select ${list(theirs)} from ${derived})`
     : q`exists (select 1 from ${derived} where ${on})`;
-  return q`${head}delete from ${table.sql} where ${isPicked}${tail}`;
+  // MariaDB has no RETURNING in a delete with a join.
+  return Object.assign(planOf(q`delete from ${table.sql} where ${isPicked}`), { isSlow: joinsTarget && !!unique });
 }
 
 /** Expressions go first, since they must see the old row. */
@@ -158,29 +183,15 @@ function assignmentsOf(table: StoredTable, values: PlainRow): Assignment[] {
   return expressions.length > 0 ? [...expressions, ...constants] : constants;
 }
 
-export function planChange(change: RowChange, params: Params | undefined, toSql?: SqlOptions): Plan {
-  const { context, action } = change.state.scope;
+export function planChange(change: RowChange, purpose: Purpose): ChangePlan {
+  const { context } = change.state.scope;
   const table = tableOf(change.state.scope);
   const assignments = change.values && assignmentsOf(table, withUpdateTimes(change.state.scope, change.values));
   if (assignments?.length === 0) {
     const kept = context.hooks.on('guard', table.name, 'update').length > 0 ? ', and that its guard keeps' : '';
     refuse(`This update of ${table.name} sets no column. Give set at least one value that is not undefined${kept}.`);
   }
-  let out = new StatementWriter(context, { params, toSql });
-  let sql = direct(out, change, assignments);
-  if (!sql) {
-    out = new StatementWriter(context, { params, toSql });
-    sql = picked(out, change, assignments);
-  }
-  return new Plan(out, sql, action, table.name);
-}
-
-export async function sendAll(run: Run, changes: Iterable<RowChange>): Promise<Outcome> {
-  const total: Outcome = { count: 0, rows: [] };
-  for (const change of changes) {
-    const { count, rows } = await run.send(planChange(change, run.params), change.returning);
-    total.count += count;
-    for (const row of rows) total.rows.push(row);
-  }
-  return total;
+  return (
+    direct(openWrite(context, purpose), change, assignments) ?? picked(openWrite(context, purpose), change, assignments)
+  );
 }

@@ -15,6 +15,7 @@ import type { PlainRow } from '../values/row-decoder.js';
 import { fromStored } from '../values/stored-form.js';
 import { DATETIME } from '../values/value-types.js';
 import { bytesOf, cellSql, definedIn, givenNames, isConstant, stored, writableColumn } from './columns.js';
+import { DEFAULT } from './default-value.js';
 import { tableOf } from './target.js';
 
 /** A larger value is taken to be a change, rather than sent twice. */
@@ -42,9 +43,12 @@ export function currentExpression(context: Context, column: StoredColumn): Expre
 }
 
 /** Adds what ON UPDATE would set. As there, a row that the other values leave as it is keeps its time. */
-export function withUpdateTimes(scope: NameScope, values: PlainRow): PlainRow {
+export function withUpdateTimes(scope: NameScope, given: PlainRow): PlainRow {
   const { context } = scope;
   const table = tableOf(scope);
+  let values = given;
+  for (const column of clockColumns(context, table, 'defaultsToNow'))
+    if (given[column.name] === DEFAULT) values = { ...values, [column.name]: currentExpression(context, column) };
   const due = clockColumns(context, table, 'updatesToNow').filter(({ name }) => values[name] === undefined);
   const { isUnchanged } = context.dialect.writing;
   if (due.length === 0 || !isUnchanged || givenNames(values).length === 0) return values;
@@ -52,7 +56,9 @@ export function withUpdateTimes(scope: NameScope, values: PlainRow): PlainRow {
   const tests = givenNames(values).map((name) => {
     const [column, value] = [writableColumn(table, name), values[name]];
     const isLarge = isConstant(value) && bytesOf(value) > MAX_COMPARED_BYTES;
-    return isLarge ? 'false' : isUnchanged({ sql: old(name), type: column.type }, cellSql(context, column, value));
+    return isLarge || value === DEFAULT
+      ? 'false'
+      : isUnchanged({ sql: old(name), type: column.type }, cellSql(context, column, value));
   });
   const times = due.map((column) => {
     const sql = q`case when ${list(tests, ' and ')} then ${old(column.name)} else ${currentExpression(context, column)} end`;

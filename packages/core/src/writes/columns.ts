@@ -6,15 +6,17 @@ import { plainValue } from '../model/before-hooks.js';
 import { columnOf, isStored, type StoredColumn, type StoredTable, type Table } from '../model/catalog.js';
 import { mustMatch } from '../model/combine.js';
 import type { Context } from '../model/context.js';
-import type { Expression } from '../model/expression.js';
+import { Expression } from '../model/expression.js';
 import { asExpression, bindAs, isAlwaysNull, Literal, nullAs } from '../model/operands.js';
 import { mustShareClock, Now, onClockOf } from '../model/time-zones.js';
-import type { Params } from '../pieces/bound.js';
+import { type Params, Value } from '../pieces/bound.js';
 import { Piece, type SqlPart } from '../pieces/piece.js';
 import { zeroOf } from '../values/datetime.js';
 import { isBytes } from '../values/realms.js';
 import type { PlainRow } from '../values/row-decoder.js';
+import { fromStored } from '../values/stored-form.js';
 import { UNKNOWN } from '../values/value-types.js';
+import { DEFAULT } from './default-value.js';
 import { Lookup } from './lookup.js';
 import { takesSeveral } from './run.js';
 
@@ -84,9 +86,24 @@ export function stored(context: Context, column: StoredColumn, value: unknown): 
   return zeroDate ? zeroOf(column.type) : null;
 }
 
+const ANY_VALUE = /* @__PURE__ */ new Value(null);
+
+/** Whether the column's placeholder needs no function around it. */
+export const takesBareValue = ({ dialect }: Context, { type }: StoredColumn): boolean =>
+  dialect.bind(type, ANY_VALUE, 'stored') === ANY_VALUE;
+
 /** Whether a value is known before the statement runs. */
 export const isConstant = (value: unknown): boolean =>
   value instanceof Literal || value instanceof Now || !asExpression(value);
+
+/** A parent's key, in its stored form, as a column that refers to it takes it. The two may be integers of different forms. */
+export function asKeyOf({ type }: StoredColumn, key: unknown): unknown {
+  // A datetime in its exact form has digits that a Date would lose.
+  if (type.kind === 'datetime' && !type.mode && typeof key === 'string')
+    return new Expression(new Value(key), UNKNOWN, true);
+  const isDigits = type.kind === 'bigint' && typeof key === 'string' && !type.codec;
+  return fromStored(type, type.kind === 'int' ? Number(key) : isDigits ? BigInt(key) : key);
+}
 
 /** A row's values for a key, if it gives each as a plain value that is not null. */
 export function givenKey(row: PlainRow, names: readonly string[], params?: Params): unknown[] | undefined {
@@ -109,6 +126,10 @@ export function assignable(context: Context, column: StoredColumn, given: Expres
 /** A value, param or expression, as SQL for one column. */
 export function cellSql(context: Context, column: StoredColumn, given: unknown): SqlPart {
   if (given instanceof Lookup) takesSeveral();
+  if (given === DEFAULT) {
+    if (!column.type.optional) refuse(`${column.label} has no default. Give it a value.`);
+    return context.dialect.writing.defaultOf(column.type.defaultSql);
+  }
   const expression = asExpression(given);
   if (expression && !(expression instanceof Literal)) {
     const cell = assignable(context, column, expression);
@@ -129,6 +150,14 @@ export function changedCellSql(context: Context, table: StoredTable, column: Sto
 /** The unique keys, the primary one first. */
 export function uniqueKeysOf({ definition }: StoredTable): (readonly string[])[] {
   return [...(definition.primaryKey?.length ? [definition.primaryKey] : []), ...(definition.uniqueKeys ?? [])];
+}
+
+/** The columns that tell a table's rows apart, if any do. A key that `changes` leave alone comes first. */
+export function keyOf(table: StoredTable, changes: PlainRow = {}): StoredColumn[] | undefined {
+  const keys = uniqueKeysOf(table)
+    .map((key) => key.map((name) => columnOf(table, name)))
+    .filter((key) => key.every(({ nullable }) => !nullable));
+  return keys.find((key) => key.every(({ name }) => changes[name] === undefined)) ?? keys[0];
 }
 
 const listed = (table: StoredTable) =>

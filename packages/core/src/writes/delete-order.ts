@@ -3,7 +3,8 @@
 import type { StoredTable } from '../model/catalog.js';
 import { stateOf } from '../model/state.js';
 import type { PlainRow } from '../values/row-decoder.js';
-import { keyOf, type RowChange } from './change-sql.js';
+import type { RowChange } from './change-sql.js';
+import { keyOf } from './columns.js';
 import { keyText, readKeys, withKeys } from './keyed-rows.js';
 import type { Run } from './run.js';
 
@@ -16,7 +17,6 @@ export interface TableChanges {
 /** A row of a table that refers to itself. */
 interface RowToDelete {
   readonly row: PlainRow;
-  readonly returning: RowChange['returning'];
   readonly parents: RowToDelete[];
   children: number;
 }
@@ -46,10 +46,10 @@ async function leavesFirst(run: Run, table: StoredTable, changes: readonly RowCh
   const valuesOf = ({ row }: { row: PlainRow }, columns: readonly string[]) => columns.map((name) => row[name]);
   const wanted = [...names, ...relations.flatMap(({ columns, targetColumns }) => [...columns, ...targetColumns])];
   const byKey = new Map<string, RowToDelete>();
-  for (const { state, returning } of changes) {
+  for (const { state } of changes) {
     for (const row of await readKeys(run, state, wanted)) {
       const text = keyText(valuesOf({ row }, names));
-      if (!byKey.get(text)?.returning) byKey.set(text, { row, returning, parents: [], children: 0 });
+      byKey.set(text, { row, parents: [], children: 0 });
     }
   }
   const all = [...byKey.values()];
@@ -74,10 +74,12 @@ async function leavesFirst(run: Run, table: StoredTable, changes: readonly RowCh
   const state = { ...stateOf(scope), from: [from[0]] as const };
   const types = key.map(({ type }) => type);
   return levels.flatMap((level) =>
-    [...new Set(level.map(({ returning }) => returning))].flatMap((returning) => {
-      const keys = level.filter((each) => each.returning === returning).map((each) => valuesOf(each, names));
-      return withKeys(state, names, types, keys).map((state) => ({ state, returning }));
-    }),
+    withKeys(
+      state,
+      names,
+      types,
+      level.map((each) => valuesOf(each, names)),
+    ).map((state) => ({ state })),
   );
 }
 

@@ -6,7 +6,7 @@ import type { Context } from '../model/context.js';
 import { Expression, type OutputColumn } from '../model/expression.js';
 import { and } from '../model/junction.js';
 import { refTo } from '../model/link.js';
-import { type NameScope, rootOf } from '../model/scope.js';
+import { type NameScope, type Place, rootOf } from '../model/scope.js';
 import { outputOf, type SelectState, stateOf } from '../model/state.js';
 import type { ValueType } from '../schema/definition.js';
 import { toHex } from '../values/bytes.js';
@@ -15,6 +15,7 @@ import type { PlainRow } from '../values/row-decoder.js';
 import { toStored } from '../values/stored-form.js';
 import { exactly } from '../values/value-types.js';
 import type { Run } from './run.js';
+import { targetScope } from './target.js';
 
 /** How many values a statement may bind for its rows. The rest is left to its filters. */
 export const valuesPerStatement = ({ dialect }: Context): number => Math.min(16_000, dialect.maxValues * 0.75);
@@ -57,16 +58,26 @@ export function hasKey(scope: NameScope, names: readonly string[], keys: readonl
   return and(columns.map((column, i) => compare(scope.context, column, '=', only[i])));
 }
 
+/** Columns in their exact form. With a `group`, they get names that no output of the user's has. */
+export const exactColumns = (place: Place, names: Iterable<string>, group?: string): OutputColumn[] =>
+  Array.from(new Set(names), (name) => {
+    const ref = refTo(place, name);
+    return outputOf(group ? `\0${group}.${name}` : name, new Expression(ref, exactly(ref.type), true));
+  });
+
+export const valuesOf = (row: PlainRow, outputs: readonly OutputColumn[]): unknown[] =>
+  outputs.map(({ name }) => row[name]);
+
+/** Only the target is locked. */
+export function locked(state: SelectState): SelectState {
+  const lock = state.scope.context.features.has('rowLocks') ? ({ shared: false, wait: '' } as const) : undefined;
+  return { ...state, scope: targetScope(state.scope), lock };
+}
+
 /** Reads some columns of a query's rows in their exact form. */
 export function readKeys(run: Run, state: SelectState, names: Iterable<string>, locks = true): Promise<PlainRow[]> {
-  const { scope } = state;
-  const root = rootOf(scope);
-  const outputs = Array.from(new Set(names), (name) => {
-    const ref = refTo(root, name);
-    return outputOf(name, new Expression(ref, exactly(ref.type), true));
-  });
-  const lock = locks && run.context.features.has('rowLocks') ? ({ shared: false, wait: '' } as const) : undefined;
-  return run.read({ ...state, scope: { ...scope, places: new Map([[scope.root, root]]) }, outputs, lock });
+  const keys = { ...state, outputs: exactColumns(rootOf(state.scope), names) };
+  return run.read(locks ? locked(keys) : keys);
 }
 
 /** `state`, narrowed to the rows whose columns hold one of the keys: a query for each thousand of them. */
@@ -87,8 +98,7 @@ export function withKeys(
 
 /** The written table alone, whatever its hooks hide. */
 export function allRows(scope: NameScope): SelectState {
-  const root = rootOf(scope);
-  const all = stateOf({ ...scope, places: new Map([[scope.root, root]]) });
+  const all = stateOf(targetScope(scope));
   return { ...all, from: [{ ...all.from[0], hooked: true }] };
 }
 
@@ -98,7 +108,7 @@ export function latest(state: SelectState): SelectState {
   return dialect.writing.duplicates ? { ...state, lock: { shared: features.has('sharedLocks'), wait: '' } } : state;
 }
 
-/** Reads the row of each key, in order. It misses a row whose key equals the given one only by its collation. */
+/** Reads the row of each key, in order. */
 export async function readByKeys(
   run: Run,
   state: SelectState,
@@ -106,7 +116,7 @@ export async function readByKeys(
   keys: readonly unknown[][],
 ): Promise<(PlainRow | undefined)[]> {
   const columns = key.map(({ expression }) => expression);
-  const hidden = columns.map((column, i) => outputOf(`\0${i}`, column));
+  const hidden = columns.map((column, i) => outputOf(`\0by${i}`, column));
   const outputs = [...state.outputs, ...hidden];
   const textOf = (values: unknown[]) => keyText(columns.map(({ type }, i) => spelled(type, values[i])));
   const found = new Map<string, PlainRow>();
@@ -117,5 +127,11 @@ export async function readByKeys(
       found.set(text, row);
     }
   }
-  return keys.map((each) => found.get(textOf(each)));
+  const rows: (PlainRow | undefined)[] = [];
+  for (const each of keys) {
+    const row = found.get(textOf(each));
+    // Only the engine knows which other texts equal this one.
+    rows.push(row ? { ...row } : (await run.read({ ...state, where: tupleIn(run.context, columns, [each]) }))[0]);
+  }
+  return rows;
 }

@@ -2,28 +2,31 @@
 
 import { Query } from '../compile/query.js';
 import { refuse } from '../errors/refuse.js';
-import { compare } from '../language/compare.js';
+import { compare, tupleIn } from '../language/compare.js';
 import { from } from '../language/joins.js';
-import { columnOf, type StoredTable } from '../model/catalog.js';
+import { columnOf, type StoredColumn, type StoredTable } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
 import { Expression } from '../model/expression.js';
-import { and, filters } from '../model/junction.js';
+import { and, bare, filters } from '../model/junction.js';
 import { extraCondition, refTo } from '../model/link.js';
-import { rootOf } from '../model/scope.js';
+import { operand } from '../model/operands.js';
+import { type NameScope, rootOf } from '../model/scope.js';
 import { outputOf, type SelectState } from '../model/state.js';
-import { q } from '../pieces/piece.js';
+import { ONCE, q } from '../pieces/piece.js';
 import { exactlyOne } from '../reads/reader.js';
 import type { RelationDefinition } from '../schema/definition.js';
 import { isPlainObject } from '../values/json.js';
 import type { PlainRow } from '../values/row-decoder.js';
-import { fromStored, toStored } from '../values/stored-form.js';
-import { BOOLEAN } from '../values/value-types.js';
-import { isConstant, uniqueKeysOf } from './columns.js';
-import { keyText } from './keyed-rows.js';
+import { toStored } from '../values/stored-form.js';
+import { BOOLEAN, INT } from '../values/value-types.js';
+import { asKeyOf, isConstant, uniqueKeysOf } from './columns.js';
+import { inChunks, keysPerStatement, keyText } from './keyed-rows.js';
 import { Lookup } from './lookup.js';
 import { NO_PARENT, type Run } from './run.js';
 
-const MAX_FOUND = 10_000;
+const MAX_FOUND = 20_000;
+/** How many rows are taken ahead, so that their parents are read together. */
+export const ROWS_AHEAD = 1000;
 
 export function hasLookup(row: PlainRow): boolean {
   for (const name in row) if (row[name] instanceof Lookup) return true;
@@ -53,25 +56,33 @@ function restOfKey(table: StoredTable, name: string, row: PlainRow): [target: st
 const isPartial = (table: StoredTable, name: string, row: PlainRow) =>
   restOfKey(table, name, row).some(([, value]) => value instanceof Lookup);
 
-/** The query for the `key` of each parent that passes the filter, and agrees with the rest of the row. */
-function parentsOf(context: Context, table: StoredTable, name: string, row: PlainRow): SelectState {
-  const lookup = row[name] as Lookup;
+/** The query for the `key` of each parent that `passes`. */
+function parentsWhere(
+  context: Context,
+  table: StoredTable,
+  name: string,
+  passes: (scope: NameScope) => Expression[],
+): SelectState {
   const relation = relationOf(table, name);
   const state = from({ context, action: 'select' }, [relation.table]);
   const root = rootOf(state.scope);
-  const filter = context.condition(state.scope, lookup.filter);
-  if (!filters(filter)) refuse(`The lookup for ${table.name}.${name} has no filter.`);
   const key = refTo(root, relation.targetColumns[relation.columns.indexOf(name)] as string);
   const where = and([
-    filter,
-    ...restOfKey(table, name, row)
-      .filter(([, value]) => !(value instanceof Lookup))
-      .map(([target, value]) => compare(context, refTo(root, target), '=', value)),
+    ...passes(state.scope),
     extraCondition(state.scope, relation, root.source),
     key.nullable ? compare(context, key, 'is not', null) : undefined,
   ]);
   return { ...state, outputs: [outputOf('key', key)], where };
 }
+
+/** Those that pass the lookup's filter, and agree with the rest of the row. */
+const parentsOf = (context: Context, table: StoredTable, name: string, row: PlainRow): SelectState =>
+  parentsWhere(context, table, name, (scope) => {
+    const filter = context.condition(scope, (row[name] as Lookup).filter);
+    if (!filters(filter)) refuse(`The lookup for ${table.name}.${name} has no filter.`);
+    const rest = restOfKey(table, name, row).filter(([, value]) => !(value instanceof Lookup));
+    return [filter, ...rest.map(([target, value]) => compare(context, refTo(rootOf(scope), target), '=', value))];
+  });
 
 function pinsKey(parent: StoredTable, filter: unknown): boolean {
   const pins = (name: string) => isPlainObject(filter) && Object.hasOwn(filter, name) && filter[name] !== null;
@@ -110,21 +121,71 @@ function identityOf(label: string, { filter }: Lookup, rest: [string, unknown][]
   return isKnown ? JSON.stringify([label, filter, rest.map(keyText)]) : undefined;
 }
 
+const keyFor = (column: StoredColumn, parents: SelectState, read: unknown) =>
+  asKeyOf(column, toStored(parents.outputs[0]?.expression.type ?? column.type, read));
+
 async function parentKey(run: Run, table: StoredTable, name: string, row: PlainRow): Promise<unknown> {
-  const { label, type } = columnOf(table, name);
-  const identity = identityOf(label, row[name] as Lookup, restOfKey(table, name, row));
+  const column = columnOf(table, name);
+  const identity = identityOf(column.label, row[name] as Lookup, restOfKey(table, name, row));
   if (run.found.has(identity)) return run.found.get(identity);
   const parents = parentsOf(run.context, table, name, row);
   const rows = await run.read({ ...parents, limit: 2 });
   if (rows.length === 0) throw NO_PARENT;
-  const read = exactlyOne(rows, { table: parents.from[0].source.table.name }).key;
-  const found = toStored(parents.outputs[0]?.expression.type ?? type, read);
-  // The two columns may be integers of different forms.
-  const isDigits = type.kind === 'bigint' && typeof found === 'string' && !type.codec;
-  const key = fromStored(type, type.kind === 'int' ? Number(found) : isDigits ? BigInt(found) : found);
+  const key = keyFor(column, parents, exactlyOne(rows, { table: parents.from[0].source.table.name }).key);
   if (run.found.size >= MAX_FOUND) run.found.clear();
   if (identity) run.found.set(identity, key);
   return key;
+}
+
+/**
+ * Reads the parents of many rows together, where their filters ask for equal values in the same columns. A CASE tells
+ * which filter a parent passes. A filter that gets no parent here, or several, is left to a read of its own.
+ */
+export async function readParents(run: Run, table: StoredTable, rows: readonly PlainRow[]): Promise<void> {
+  const { context, found } = run;
+  const groups = new Map<string, { name: string; columns: string[]; wanted: Map<string, unknown[]> }>();
+  if (found.size > MAX_FOUND / 2) found.clear();
+  for (const row of rows) {
+    for (const [name, value] of Object.entries(row)) {
+      if (!(value instanceof Lookup)) continue;
+      const rest = restOfKey(table, name, row);
+      const identity = identityOf(columnOf(table, name).label, value, rest);
+      if (!identity || found.has(identity)) continue;
+      const pairs = [...Object.entries(value.filter as PlainRow), ...rest];
+      const columns = pairs.map(([column]) => column);
+      const parent = context.catalog.table(relationOf(table, name).table);
+      if (pairs.length === rest.length || !columns.every((column) => parent.columns.has(column))) continue;
+      const id = JSON.stringify([name, columns]);
+      const group = groups.get(id) ?? { name, columns, wanted: new Map() };
+      groups.set(id, group);
+      group.wanted.set(
+        identity,
+        pairs.map(([, each]) => each),
+      );
+    }
+  }
+  for (const { name, columns, wanted } of groups.values()) {
+    for (const chunk of wanted.size > 1 ? inChunks([...wanted], keysPerStatement(context, 2 * columns.length)) : []) {
+      const refsIn = (scope: NameScope) => columns.map((column) => operand(scope, column));
+      const state = parentsWhere(context, table, name, (scope) => [
+        tupleIn(
+          context,
+          refsIn(scope),
+          chunk.map(([, values]) => values),
+        ),
+      ]);
+      const refs = refsIn(state.scope);
+      const cases = chunk.map(
+        ([, values], i) =>
+          q` when ${bare(and(refs.map((ref, n) => compare(context, ref, '=', values[n]))))} then ${`${i}`}`,
+      );
+      const outputs = [...state.outputs, outputOf('at', new Expression(q`case${cases} end${ONCE}`, INT, true, true))];
+      const parents = await run.read({ ...state, outputs, limit: chunk.length + 1 });
+      if (parents.length > chunk.length || new Set(parents.map(({ at }) => at)).size < parents.length) continue;
+      for (const { key, at } of parents)
+        if (at !== null) found.set(chunk[at as number]?.[0], keyFor(columnOf(table, name), state, key));
+    }
+  }
 }
 
 export async function withLookups(run: Run, table: StoredTable, row: PlainRow): Promise<PlainRow> {

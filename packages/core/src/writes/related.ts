@@ -17,11 +17,13 @@ import { comparedColumns, type RelationDefinition } from '../schema/definition.j
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { admit } from './admit.js';
-import { keyOf, type RowChange, sendAll, withHooks } from './change-sql.js';
-import { isConstant, writable } from './columns.js';
+import { type RowChange, withHooks } from './change-sql.js';
+import { isConstant, keyOf, writable } from './columns.js';
 import { inDeleteOrder, type TableChanges } from './delete-order.js';
-import { keyText, readKeys, withKeys } from './keyed-rows.js';
+import { exactColumns, readKeys, valuesOf, withKeys } from './keyed-rows.js';
+import { readBy } from './returning.js';
 import type { Outcome, Run } from './run.js';
+import { only, pickedRows, sendAll } from './send-change.js';
 import { tableOf } from './target.js';
 
 /** A table on the way, and what is set in it. */
@@ -126,25 +128,35 @@ export async function writeRelated(run: Run, change: RowChange, tree: Branch): P
   const table = tableOf(scope);
   const key = keyOf(table) ?? refuse(`${table.name} has no unique key, which a write that follows relations needs.`);
   const names = key.map(({ name }) => name);
-  const rows = await readKeys(run, change.state, [...names, ...linkColumns(tree)]);
+  const root = rootOf(scope);
+  const identity = exactColumns(root, names, 'key');
+  // A delete reads what it returns now, since the rows of an include may go first.
+  const [early, returning] = change.values ? [undefined, change.returning] : [change.returning];
+  const found = await pickedRows(run, change.state, identity, [
+    ...exactColumns(root, linkColumns(tree), 'link'),
+    ...(early ?? []),
+  ]);
+  const rows = found.map((row) => Object.fromEntries(linkColumns(tree).map((name) => [name, row[`\0link.${name}`]])));
   // The keys stand for the filter. A join stays only to give values, and may no longer lose a row.
   const [first, ...joins] = change.state.from;
   const back = joins.map((join): Join => ({ ...join, kind: 'left' }));
-  const givesValues = !Object.values(change.values ?? {}).every(isConstant);
+  const givesValues =
+    !Object.values(change.values ?? {}).every(isConstant) || readBy(scope, returning ?? []).joined.size > 0;
   const all: SelectState = { ...stateOf(scope), from: [first, ...(givesValues ? back : [])] };
-  const keys = rows.map((row) => names.map((name) => row[name]));
+  const keys = found.map((row) => valuesOf(row, identity));
   const types = key.map(({ type }) => type);
   const own: TableChanges = {
     table,
-    changes: withKeys(all, names, types, keys).map((state) => ({ ...change, state })),
+    changes: withKeys(all, names, types, keys).map((state) => ({ ...change, state, returning })),
   };
-  const steps = await stepsFrom(run, scope, tree, own, { place: rootOf(scope), rows, back });
+  const steps = await stepsFrom(run, scope, tree, own, { place: root, rows, back });
 
-  const result: Outcome = { count: new Set(keys.map(keyText)).size, rows: [] };
+  const result: Outcome = { count: found.length, changed: 0, rows: early ? found.map((row) => only(early, row)) : [] };
   const due =
     scope.action === 'update' ? steps.filter(({ changes }) => changes[0]?.values) : await inDeleteOrder(run, steps);
   for (const step of due) {
     const outcome = await run.on(scope.action, step.table.name, () => sendAll(run, step.changes));
+    if (step === own) result.changed = outcome.changed;
     result.rows = result.rows.concat(outcome.rows);
   }
   return result;

@@ -12,7 +12,7 @@ import { inContext, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { commented } from '../reads/comment.js';
 import { unshared } from '../reads/query-cache.js';
-import { read } from '../reads/reader.js';
+import { read, repeatsWrite } from '../reads/reader.js';
 import type { Session } from '../reads/session.js';
 import { afterHooks } from '../reads/session.js';
 import type { PlainRow } from '../values/row-decoder.js';
@@ -31,13 +31,22 @@ export const takesSeveral = (): never =>
 export interface Outcome {
   count: number;
   insertId?: unknown;
+  /** Of an update, where the engine tells. */
+  changed?: number | undefined;
   /** What `returning` or `ids` asked for. */
   rows: PlainRow[];
+}
+
+export function addTo(total: Outcome, { count, changed, rows }: Outcome): void {
+  total.count += count;
+  if (changed !== undefined) total.changed = (total.changed ?? 0) + changed;
+  for (const row of rows) total.rows.push(row);
 }
 
 export class Run {
   readonly context: Context;
   private session: Session;
+  private hasWrittenInCte = false;
   private keys: Map<unknown, unknown> | undefined;
   private readonly done: { action: Action; table: string; count: number; insertId?: unknown; durationMs: number }[] =
     [];
@@ -55,6 +64,10 @@ export class Run {
   get found(): Map<unknown, unknown> {
     this.keys ??= new Map();
     return this.keys;
+  }
+
+  get isolation() {
+    return this.session.executor.isolation;
   }
 
   packetLimit(): Promise<number> {
@@ -111,6 +124,14 @@ export class Run {
     return this.session.executor.query({ text, values, action: 'select' }, this.options);
   }
 
+  /** The engine's plan for a statement. */
+  async explain(plan: Plan, prefix: string): Promise<PlainRow[]> {
+    const { text, ...statement } = plan.statement([], this.params);
+    const explained = { ...statement, text: prefix + text, shownText: prefix + plan.shown, action: 'raw' as const };
+    const { rows, columns = [] } = await this.session.executor.query(commented(this.session, explained), this.options);
+    return rows.map((row) => Object.fromEntries(columns.map((name, i) => [name, row[i]])));
+  }
+
   async read(given: SelectState, args: readonly unknown[] = []): Promise<PlainRow[]> {
     const state = inContext(given, runningContext(given.scope.context, this.context));
     const query = { session: this.session, node: unshared(state), state, args };
@@ -130,12 +151,16 @@ export class Run {
 
   async send(plan: Plan, returning: readonly OutputColumn[] | undefined): Promise<Outcome> {
     plan.exactIntegers = !!returning?.some(({ expression }) => needsExactIntegers(expression.type));
+    if (plan.writes && this.hasWrittenInCte) repeatsWrite();
+    this.hasWrittenInCte ||= plan.writes;
     try {
-      const { rows, count, insertId } = await this.session.executor.query(
+      const { rows, count, insertId, changed } = await this.session.executor.query(
         commented(this.session, plan.statement([], this.params)),
         this.options,
       );
-      return returning ? { count: rows.length, rows: this.decoded(returning, rows) } : { count, insertId, rows: [] };
+      return returning
+        ? { count: rows.length, rows: this.decoded(returning, rows) }
+        : { count, insertId, changed, rows: [] };
     } catch (error) {
       throw error instanceof DatabaseError ? withQueryNames(error, this.context.catalog, plan.table) : error;
     }

@@ -1,18 +1,23 @@
 /** The table that a statement writes. */
 
 import type { Frame } from '../compile/frame.js';
-import type { StatementWriter } from '../compile/statement-writer.js';
+import { Plan } from '../compile/plan.js';
+import { withClause } from '../compile/query.js';
+import { StatementWriter } from '../compile/statement-writer.js';
 import { openFrame } from '../compile/write-select.js';
-import { refuse, shown } from '../errors/refuse.js';
-import { columnOf, type StoredTable } from '../model/catalog.js';
-import { sqlNamesOf } from '../model/derived.js';
-import { ColumnRef, ConvertedRef, type OutputColumn } from '../model/expression.js';
-import { splitAlias } from '../model/resolve.js';
+import type { StoredTable } from '../model/catalog.js';
+import type { Context } from '../model/context.js';
 import { type NameScope, rootOf } from '../model/scope.js';
-import { columnsAt, distinctlyNamed, outputOf } from '../model/state.js';
-import { list, type SqlPart } from '../pieces/piece.js';
+import type { SqlPart } from '../pieces/piece.js';
+import type { Inputs } from '../pieces/writer.js';
 
 export const tableOf = (scope: NameScope): StoredTable => scope.places.get(scope.root)?.source.table as StoredTable;
+
+/** The scope that has the target and no joined table. */
+export const targetScope = (scope: NameScope): NameScope => ({
+  ...scope,
+  places: new Map([[scope.root, rootOf(scope)]]),
+});
 
 /** The target goes by its own name, since MariaDB's DELETE takes no alias. Nothing is joined to it. */
 export function openTarget(out: StatementWriter, scope: NameScope): Frame {
@@ -26,30 +31,28 @@ export function openTarget(out: StatementWriter, scope: NameScope): Frame {
   return frame;
 }
 
-/** `column` or `column as name`; with none, every column. */
-export function returned(scope: NameScope, items: readonly unknown[]): readonly OutputColumn[] {
-  const root = rootOf(scope);
-  const { table } = root.source;
-  const outputs = (items.length > 0 ? items : ['*']).flatMap((item) => {
-    if (typeof item !== 'string') refuse(`returning takes the names of columns, not ${shown(item)}.`);
-    if (item === '*') return columnsAt(root);
-    const [column, name = column] = table.columns.has(item) ? [item] : splitAlias(item);
-    return outputOf(name, new ColumnRef(root, columnOf(table, column)));
-  });
-  return distinctlyNamed(outputs);
+/** What a write's statement is made for. */
+export interface Purpose extends Inputs {
+  /** The statement that has it as a CTE. */
+  readonly outer?: StatementWriter;
 }
 
-export function returningClause(
-  { context }: NameScope,
-  outputs: readonly OutputColumn[] | undefined,
-  table = '',
-): SqlPart {
-  if (!outputs) return '';
-  const items = outputs.map(({ name, expression }) => {
-    const { sql, name: own } = (expression as ColumnRef).column;
-    const value = expression instanceof ConvertedRef ? expression.conversion.value(table + sql) : table + sql;
-    const read = context.dialect.read({ sql: value, type: expression.type });
-    return name === own ? read : [read, ' as ', sqlNamesOf(context.dialect, [{ name }])];
-  });
-  return [' returning ', list(items)];
+/** Where WITH can stand before a write, its CTEs are collected there. PostgreSQL takes one that writes nowhere else. */
+export function openWrite(context: Context, purpose: Purpose): StatementWriter {
+  const out = new StatementWriter(context, purpose);
+  if (!context.dialect.writing.joinsTarget) out.ctes = purpose.outer?.ctes ?? [];
+  return out;
+}
+
+/** `own` is a CTE of sqlgen's own. */
+export function closeWrite(out: StatementWriter, scope: NameScope, sql: SqlPart, own?: SqlPart): Plan {
+  const { outer } = out.inputs as Purpose;
+  out.add(sql);
+  const ctes = (!outer && out.ctes) || [];
+  if (own || ctes.length > 0) out.chunks.unshift(out.capture(withClause(ctes, own)));
+  if (outer) {
+    outer.chunks.push(out.chunks);
+    outer.isBuilt &&= out.isBuilt;
+  }
+  return new Plan(out, '', scope.action, tableOf(scope).name);
 }

@@ -48,6 +48,10 @@ export class Transaction implements OpenTransaction, Joinable {
   /** Puts back the settings that this savepoint changed. */
   #restore: Statement | undefined;
 
+  get isolation() {
+    return this.shared.options.isolation;
+  }
+
   /** `outer` is its parent, or else whether it is inside a transaction that the connection's owner began. */
   constructor(shared: Shared, outer: Transaction | boolean, onEnd: () => unknown) {
     this.shared = shared;

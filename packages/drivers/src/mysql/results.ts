@@ -42,11 +42,9 @@ export function resultOf(answer: unknown, fields: AnswerFields, action: Statemen
   const { affectedRows, insertId, info } = answer as Header;
   // Without FOUND_ROWS, an update's `affectedRows` leaves out rows that already had their values.
   const matched = (action === 'update' ? /(\d+)/ : /^Rows matched: (\d+)/).exec(info)?.[1];
-  // With FOUND_ROWS, an insert's `affectedRows` includes the duplicates that it left as they were.
-  const duplicates = action === 'insert' ? /\d\D+(\d+)/.exec(info)?.[1] : 0;
-  return {
-    rows: [],
-    count: Number(matched ?? affectedRows) - Number(duplicates ?? 0),
-    insertId: insertId || undefined,
-  };
+  // The second number is an update's changed rows, or the duplicates that FOUND_ROWS adds to an insert's `affectedRows`.
+  const second = /\d\D+(\d+)/.exec(info)?.[1];
+  const count = Number(matched ?? affectedRows) - Number(action === 'insert' ? (second ?? 0) : 0);
+  const result = { rows: [], count, insertId: insertId || undefined };
+  return action === 'update' && second ? { ...result, changed: Number(second) } : result;
 }

@@ -1,4 +1,7 @@
+import { Value } from '../../pieces/bound.js';
 import { q, type SqlPart } from '../../pieces/piece.js';
+import { toHex } from '../../values/bytes.js';
+import { isBytes } from '../../values/realms.js';
 import { isFiner } from '../../values/value-types.js';
 import type { Writing } from '../dialect.js';
 import { nullAsZero } from '../zero-dates.js';
@@ -33,6 +36,19 @@ export const writingOf = (name: 'mysql' | 'mariadb'): Writing => ({
     };
     return q`${exact(sql)} <=> ${exact(q`(${value})`)}`;
   },
+  // Every value travels as a JSON string, which no parser rounds.
+  givenRows: (types, rows, keys) => {
+    const text = (value: unknown) => (value === null ? null : isBytes(value) ? toHex(value) : String(value));
+    const columns = types.map(({ kind, unsigned, collation }, i) => {
+      const asText = `longtext character set utf8mb4${i < keys ? ` collate ${collation}` : ''}`;
+      const type = /int$|boolean/.test(kind) ? `bigint${unsigned ? ' unsigned' : ''}` : asText;
+      return `column${i + 1} ${type} path '$[${i}]' error on error`;
+    });
+    const table = q`json_table(${new Value(JSON.stringify(rows.map((row) => row.map(text))))}, '$[*]' columns (${columns.join(', ')}))`;
+    // MySQL refuses a locking read that has JSON_TABLE in its own FROM.
+    return name === 'mysql' ? q`(select * from ${table} as given)` : table;
+  },
+  givenCell: ({ sql, type }) => (type.kind === 'binary' ? q`unhex(${sql})` : sql),
   replace: true,
   rowId: undefined,
   refusesSeveral: true,

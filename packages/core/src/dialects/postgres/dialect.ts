@@ -164,6 +164,12 @@ const create = (): Dialect => ({
   nesting,
   writing: {
     ...standardWriting,
+    // A cast to the type without its length leaves it to the assignment to refuse what does not fit.
+    givenRows: (types, rows) => {
+      const arrays = types.map((_, i) => q`${new Value(arrayText(rows.map((row) => row[i])))}::text[]`);
+      const cells = types.map((type, i) => `c${i}::${typeName(type)} as column${i + 1}`);
+      return q`(select ${list(cells)} from unnest(${list(arrays)}) as given (${list(types.map((_, i) => `c${i}`))}))`;
+    },
     // Each partition numbers its own rows.
     rowId: ['tableoid', 'ctid'],
     assigned,

@@ -12,7 +12,7 @@ const delimiterOf = ({ native }: ValueType) => (native === 'box' ? ';' : ',');
 
 export function arrayText(elements: readonly unknown[], delimiter = ','): string {
   const text = (element: unknown) => (isBytes(element) ? `\\x${toHex(element)}` : String(element));
-  return `{${elements.map((element) => `"${text(element).replace(/["\\]/g, '\\$&')}"`).join(delimiter)}}`;
+  return `{${elements.map((element) => (element === null ? 'NULL' : `"${text(element).replace(/["\\]/g, '\\$&')}"`)).join(delimiter)}}`;
 }
 
 const fix = "Read it with e.cast(column, 'text')";

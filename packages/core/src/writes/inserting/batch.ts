@@ -3,21 +3,19 @@
 import type { StoredColumn, StoredTable } from '../../model/catalog.js';
 import type { Context } from '../../model/context.js';
 import { Literal } from '../../model/operands.js';
-import type { Assembly } from '../../pieces/assembly.js';
-import { Bound, Param, Value } from '../../pieces/bound.js';
+import { Param, PlainRows, Value } from '../../pieces/bound.js';
 import { Deferred, list, ONCE, Piece, q, type SqlPart } from '../../pieces/piece.js';
 import type { Encode } from '../../values/encode.js';
 import type { PlainRow } from '../../values/row-decoder.js';
 import { clockColumns, currentValue } from '../clock-defaults.js';
-import { anyColumn, bytesOf, cellSql, checkRequired, stored, writableColumn } from '../columns.js';
+import { anyColumn, bytesOf, cellSql, checkRequired, stored, takesBareValue, writableColumn } from '../columns.js';
+import { DEFAULT } from '../default-value.js';
 import { Lookup } from '../lookup.js';
 
 /** What an expression is taken to add to a statement, in values and in bytes. */
 const [EXPRESSION_VALUES, EXPRESSION_BYTES] = [16, 1024];
 /** What any cell takes beside its text or bytes. */
 const CELL_BYTES = 24;
-
-const ANY_VALUE = /* @__PURE__ */ new Value(null);
 
 /** Inside `for in`, V8 knows this one's answer without a lookup, and not that of `Object.hasOwn`. */
 const isOwn = Object.prototype.hasOwnProperty;
@@ -33,16 +31,6 @@ interface BatchColumn {
 
 /** An encoded value, a piece, or `undefined` for the column's default. */
 type Cells = unknown[];
-
-/** Rows of values and nothing else, which skip the walk. */
-class PlainRows extends Bound {
-  constructor(readonly rows: Cells[]) {
-    super();
-  }
-  assemble(into: Assembly): void {
-    into.bindRows(this.rows);
-  }
-}
 
 export class Batch {
   readonly fields: BatchColumn[] = [];
@@ -69,8 +57,8 @@ export class Batch {
     let field = this.byName.get(name);
     if (!field) {
       const column = writableColumn(this.table, name);
-      const { codecs, dialect } = this.context;
-      const isPlain = dialect.bind(column.type, ANY_VALUE, 'stored') === ANY_VALUE;
+      const { codecs } = this.context;
+      const isPlain = takesBareValue(this.context, column);
       field = { name, column, at: this.fields.length, encode: codecs.storer(column), isPlain };
       this.isPlain &&= this.rows.length === 0;
       this.fields.push(field);
@@ -82,14 +70,15 @@ export class Batch {
   /** Rows mostly have the same keys in the same order, so the next field is tried before the map. */
   add(given: PlainRow): void {
     let row = given;
-    for (const [name, value] of this.times) if (row[name] === undefined) row = { ...row, [name]: value };
+    for (const [name, value] of this.times)
+      if (row[name] === undefined || row[name] === DEFAULT) row = { ...row, [name]: value };
     const { fields, context } = this;
     const cells: Cells = new Array(fields.length);
     let count = 0;
     let bytes = 0;
     for (const name in row) {
       const value = row[name];
-      if (value === undefined || !isOwn.call(row, name)) continue;
+      if (value === undefined || value === DEFAULT || !isOwn.call(row, name)) continue;
       const next = fields[count++];
       const field = next !== undefined && next.name === name ? next : this.fieldOf(name);
       let cell: unknown;

@@ -1,7 +1,6 @@
 /** Finds the rows that an insert has written, on an engine that does not return them. No id is ever counted on from another. */
 
 import type { DatabaseError } from '../../errors/errors.js';
-import { refuse } from '../../errors/refuse.js';
 import { compare } from '../../language/compare.js';
 import type { StoredColumn, StoredTable } from '../../model/catalog.js';
 import { ColumnRef, type OutputColumn } from '../../model/expression.js';
@@ -10,8 +9,9 @@ import { outputOf, type SelectState } from '../../model/state.js';
 import type { PlainRow } from '../../values/row-decoder.js';
 import { givenKey, uniqueKeysOf } from '../columns.js';
 import { allRows, hasKey, latest, readByKeys } from '../keyed-rows.js';
+import { lostRow, returned } from '../returning.js';
 import type { Outcome, Run } from '../run.js';
-import { returned, tableOf } from '../target.js';
+import { tableOf } from '../target.js';
 import type { Inserter } from './inserter.js';
 import type { Reaction } from './upsert.js';
 
@@ -60,9 +60,7 @@ async function oneRow(run: Run, inserter: Inserter, row: PlainRow, rawId: unknow
     const found = key && (await readOne(run, inserter, names, key));
     if (found) return found;
   }
-  return refuse(
-    `This engine cannot tell the key that it gave a row of ${table.name}. Give each row its primary key, or a unique one.`,
-  );
+  return lostRow(scope);
 }
 
 /**
@@ -133,11 +131,7 @@ export async function sendAndReadBack(
     return await run.tentatively(async () => {
       if (!(await send())) return undefined;
       const found = await readByKeys(run, writtenRows(inserter), returned(scope, names), keys);
-      for (const [i, key] of keys.entries()) {
-        found[i] ??= await readOne(run, inserter, names, key);
-        if (!found[i]) return undefined;
-      }
-      return { count: rows.length, rows: found as PlainRow[] };
+      return found.includes(undefined) ? undefined : { count: rows.length, rows: found as PlainRow[] };
     });
   }
   return undefined;

@@ -6,11 +6,13 @@ import { askHooks, plainValues } from '../../model/before-hooks.js';
 import { and, or } from '../../model/junction.js';
 import { asExpression } from '../../model/operands.js';
 import type { PlainRow } from '../../values/row-decoder.js';
-import { sendAll, withHooks } from '../change-sql.js';
-import { rowOf, uniqueKeysOf } from '../columns.js';
+import { withHooks } from '../change-sql.js';
+import { bytesOf, rowOf, uniqueKeysOf } from '../columns.js';
+import { DEFAULT } from '../default-value.js';
 import { hasKey } from '../keyed-rows.js';
-import { hasLookup, withLookups } from '../parents.js';
-import type { Outcome, Run } from '../run.js';
+import { hasLookup, ROWS_AHEAD, readParents, withLookups } from '../parents.js';
+import { addTo, type Outcome, type Run } from '../run.js';
+import { sendAll } from '../send-change.js';
 import { decodedId, sendAndReadBack } from './ids.js';
 import type { Inserter } from './inserter.js';
 import { raggedReaction } from './ragged.js';
@@ -35,7 +37,9 @@ async function deleteReplaced(run: Run, inserter: Inserter, given: readonly Plai
     return;
   }
   const tests = uniqueKeysOf(table).flatMap((names) => {
-    const keys = rows.map((row) => names.map((name) => row[name] ?? null)).filter((key) => !key.includes(null));
+    const keys = rows
+      .map((row) => names.map((name) => row[name] ?? null))
+      .filter((key) => !key.includes(null) && !key.includes(DEFAULT));
     const isWorkedOut = (key: unknown[]) => key.some(asExpression);
     const lists = [keys.filter((key) => !isWorkedOut(key)), ...keys.filter(isWorkedOut).map((key) => [key])];
     return lists.map((list) => hasKey(state.scope, names, list));
@@ -72,9 +76,8 @@ async function write(run: Run, inserter: Inserter, part: InsertStatement, total:
   );
   if (outcome) {
     const isOnlyRow = !inserter.conflict && total.count === 0 && length === 1;
-    for (const row of outcome.rows) total.rows.push(row);
     total.insertId = isOnlyRow ? decodedId(run, inserter.scope, outcome.insertId) : undefined;
-    total.count += outcome.count;
+    addTo(total, outcome);
   } else if (length > 1) {
     // Smaller statements close in on the rows that need one of their own.
     await run.atomically(async () => {
@@ -98,20 +101,46 @@ export async function insertRows(run: Run, inserter: Inserter, source: Rows): Pr
   const isCopied = !Array.isArray(source) && (inserter.conflict || inserter.readsBack);
   let hasEnded = false;
   let isWaiting = false;
+  let isLast = false;
+  /** Rows that were taken from the source for their lookups, last first. */
+  let ahead: PlainRow[] = [];
 
-  // It pauses only for what is a promise, since a pause costs more than a row.
+  const take = (step: IteratorResult<unknown>) => {
+    isWaiting = false;
+    hasEnded = !!step.done;
+    return hasEnded ? undefined : rowOf(table, step.value);
+  };
+  // It gives a promise only where the source does, since a pause costs more than a row.
+  const pull = () => {
+    const next = iterator.next();
+    isWaiting = true;
+    return 'then' in next ? Promise.resolve(run.wait(next)).then(take) : take(next);
+  };
+  const lookAhead = async (first: PlainRow) => {
+    const rows = [{ ...first }];
+    for (let bytes = 0; rows.length < ROWS_AHEAD && bytes < MAX_BYTES; ) {
+      const row = await pull();
+      if (!row) break;
+      for (const value of Object.values(row)) bytes += bytesOf(value);
+      rows.push({ ...row });
+    }
+    await readParents(run, table, rows);
+    ahead = rows.reverse();
+  };
   const nextPart = async (): Promise<InsertStatement | undefined> => {
     for (;;) {
-      const next = iterator.next();
-      isWaiting = true;
-      const step = 'then' in next ? await run.wait(next) : next;
-      isWaiting = false;
-      hasEnded = !!step.done;
-      if (hasEnded) return splitter.open;
-      const given = rowOf(table, step.value);
+      const isAhead = ahead.length > 0;
+      const next = isAhead ? ahead.pop() : hasEnded ? undefined : pull();
+      const given = next instanceof Promise ? await next : next;
+      isLast = !given;
+      if (!given) return splitter.open;
+      const looksUp = hasLookup(given);
+      if (looksUp && !isAhead) {
+        await lookAhead(given);
+        continue;
+      }
       // A generator may give the same object again, with other values.
-      const row = isCopied ? { ...given } : given;
-      const admitted = inserter.admit(hasLookup(row) ? await withLookups(run, table, row) : row);
+      const admitted = inserter.admit(looksUp ? await withLookups(run, table, given) : isCopied ? { ...given } : given);
       const full = splitter.add(admitted instanceof Promise ? await run.wait(admitted) : admitted);
       if (full) return full;
     }
@@ -122,9 +151,9 @@ export async function insertRows(run: Run, inserter: Inserter, source: Rows): Pr
     let part = await nextPart();
     if (!part) return total;
     const writeAll = async () => {
-      for (; part; part = hasEnded ? undefined : await nextPart()) await write(run, inserter, part, total);
+      for (; part; part = isLast ? undefined : await nextPart()) await write(run, inserter, part, total);
     };
-    await (hasEnded ? writeAll() : run.atomically(writeAll));
+    await (isLast ? writeAll() : run.atomically(writeAll));
   } finally {
     // A generator that has stalled answers `return` only once it moves again.
     if (isWaiting) void Promise.resolve(iterator.return?.()).catch(() => {});

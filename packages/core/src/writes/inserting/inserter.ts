@@ -1,7 +1,6 @@
 /** What one insert demands of its engine, hooks and formatters, and so how its statements are written and counted. */
 
-import { Plan } from '../../compile/plan.js';
-import { StatementWriter } from '../../compile/statement-writer.js';
+import type { Plan } from '../../compile/plan.js';
 import { DatabaseError } from '../../errors/errors.js';
 import { refuse } from '../../errors/refuse.js';
 import { askHooks } from '../../model/before-hooks.js';
@@ -11,13 +10,13 @@ import { and, FALSE, filters } from '../../model/junction.js';
 import { type NameScope, rootOf } from '../../model/scope.js';
 import type { Params } from '../../pieces/bound.js';
 import type { SqlPart } from '../../pieces/piece.js';
-import type { SqlOptions } from '../../pieces/writer.js';
 import type { PlainRow } from '../../values/row-decoder.js';
 import { andThen } from '../../values/standard-schema.js';
 import { formatted, isGuarded } from '../admit.js';
 import { givenNames } from '../columns.js';
+import { returningClause } from '../returning.js';
 import type { Outcome, Run } from '../run.js';
-import { openTarget, returningClause, tableOf } from '../target.js';
+import { closeWrite, openTarget, openWrite, type Purpose, tableOf } from '../target.js';
 import { conflictClause } from './conflict-clause.js';
 import { type Admitted, type Conflict, type Reaction, type Upsert, updatesOf } from './upsert.js';
 
@@ -41,6 +40,8 @@ export class Inserter {
     readonly params: Params | undefined,
     readonly conflict?: Conflict,
     readonly returning?: readonly OutputColumn[],
+    /** The columns that sqlgen gives each row itself, which no formatter may drop or change. */
+    readonly fixed: readonly string[] = [],
   ) {
     const { context } = scope;
     const { hooks } = context;
@@ -67,7 +68,9 @@ export class Inserter {
     if (!this.isWatched) return { row: raw, given: raw };
     const { scope, table, upsert, params } = this;
     const { context } = scope;
-    return andThen(formatted(context, table, 'insert', raw, params), (given) => {
+    return andThen(formatted(context, table, 'insert', raw, params), (output) => {
+      const given = { ...output };
+      for (const name of this.fixed) given[name] = raw[name];
       const dropped = upsert?.key.find(({ name }) => raw[name] !== undefined && given[name] === undefined);
       if (dropped) refuse(`The insert formatter drops ${dropped.label}, which is the key of this upsert.`);
       const row = { ...given, ...askHooks(context, rootOf(scope).source, 'insert', given, params)?.forced };
@@ -101,9 +104,9 @@ export class Inserter {
   }
 
   /** `rows` is the column list, and then VALUES or a SELECT. */
-  plan(rows: SqlPart, reaction: Reaction | undefined, toSql?: SqlOptions, isQuery?: boolean): Plan {
+  plan(rows: SqlPart, reaction: Reaction | undefined, purpose: Purpose, isQuery?: boolean): Plan {
     const { scope, table } = this;
-    const out = new StatementWriter(scope.context, { params: this.params, toSql });
+    const out = openWrite(scope.context, purpose);
     const frame = openTarget(out, scope);
     const { target } = out;
     out.add([this.conflict === 'replace' && !this.emulatesReplace ? 'replace into ' : 'insert into ', table.sql]);
@@ -113,9 +116,9 @@ export class Inserter {
     out.target = target;
     const tail = [
       reaction ? conflictClause(frame, scope, reaction) : '',
-      this.readsBack ? '' : returningClause(scope, this.returning),
+      this.readsBack ? '' : returningClause(frame, this.returning),
     ];
-    return new Plan(out, tail, 'insert', table.name);
+    return closeWrite(out, scope, tail);
   }
 
   /**
@@ -135,7 +138,7 @@ export class Inserter {
     // The answer to one row counts a duplicate like a new row.
     const marked = ignores && count === 1 && !reaction.allowed ? { ...reaction, reported: DUPLICATE } : reaction;
     try {
-      const plan = this.plan(rows, marked, undefined, isQuery);
+      const plan = this.plan(rows, marked, { params: this.params }, isQuery);
       const outcome = await run.send(plan, this.readsBack ? undefined : returning);
       if (marked !== reaction && Number(outcome.insertId) === DUPLICATE) return { count: 0, rows: [] };
       return recounts && !ignores ? { ...outcome, count } : outcome;

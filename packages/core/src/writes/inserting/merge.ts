@@ -1,34 +1,40 @@
 /**
  * `merge` and `findOrInsert`. Each tries the row that is there, then an insert, and after a duplicate the row again. The
- * unique key decides between concurrent callers, and only one statement ever takes effect.
+ * unique key decides between concurrent callers, and only one statement ever takes effect. Without such a key, a lock does.
  */
 
 import { DatabaseError, ValueError } from '../../errors/errors.js';
 import type { RunOptions } from '../../execution/executor.js';
 import { from } from '../../language/joins.js';
+import { columnOf } from '../../model/catalog.js';
 import type { SelectState } from '../../model/state.js';
+import { exactlyOne } from '../../reads/reader.js';
 import type { Session } from '../../reads/session.js';
 import type { PlainRow } from '../../values/row-decoder.js';
 import { admit } from '../admit.js';
-import { sendAll, withHooks } from '../change-sql.js';
-import { givenNames, rowOf, uniqueKey } from '../columns.js';
+import { withHooks } from '../change-sql.js';
+import { givenNames, rowOf, uniqueKey, uniqueKeysOf } from '../columns.js';
 import { hasKey, readKeys } from '../keyed-rows.js';
 import { withLookups } from '../parents.js';
 import { type Outcome, Run } from '../run.js';
+import { sendAll } from '../send-change.js';
 import { tableOf } from '../target.js';
 import { Batch } from './batch.js';
 import { insertScope } from './insert-builder.js';
 import { Inserter } from './inserter.js';
+import { lockedRows, safeIsolation } from './table-lock.js';
 import { ignoring } from './upsert.js';
 
 /** How often a row may vanish again, or its insert lose a deadlock, before the error stands. */
 const ATTEMPTS = 3;
+/** On InnoDB, callers that find the table empty deadlock until they come one at a time. */
+const LOCKED_ATTEMPTS = 10;
 
 interface Request {
   readonly table: unknown;
   readonly keys: unknown;
   readonly fields: unknown;
-  readonly options: RunOptions | undefined;
+  readonly options: (RunOptions & { lock?: unknown }) | undefined;
   readonly action: 'select' | 'update';
   /** Deals with the row if it is there. `isLate` says that an insert has just met a duplicate. */
   look(run: Run, state: SelectState, isLate: boolean): Promise<PlainRow | undefined>;
@@ -41,7 +47,12 @@ async function oneRow(session: Session, { keys, fields, action, look, ...request
   const scope = insertScope(session, request.table);
   const { context } = scope;
   const table = tableOf(scope);
-  const key = uniqueKey(table, Object.keys(rowOf(table, keys)), false);
+  const picking = Object.keys(rowOf(table, keys));
+  const locks =
+    !!request.options?.lock &&
+    picking.length > 0 &&
+    !uniqueKeysOf(table).some((each) => each.every((name) => picking.includes(name)));
+  const key = locks ? picking.map((name) => columnOf(table, name)) : uniqueKey(table, picking, false);
   const run = new Run(session, undefined, request.options);
   let result: { row: PlainRow | undefined; inserted: boolean } | undefined;
   await run.finish(async () => {
@@ -65,13 +76,25 @@ async function oneRow(session: Session, { keys, fields, action, look, ...request
       if (!stored) throw noRow(table.name, 'The new row cannot be read back, as when a hook hides it');
       return { row: stored, inserted: true };
     };
+    const underLock = async () => {
+      const { length } = await lockedRows(run, state, names, isInOwnTransaction);
+      if (length > 1) exactlyOne(Array(length), { table: table.name });
+      const found = length > 0 && (await look(run, state, true));
+      return found ? { row: found, inserted: false } : await insert(true);
+    };
+    const isInOwnTransaction = !session.executor.inTransaction;
     for (let attempt = 1; !result; attempt++) {
       try {
-        const found = await look(run, state, attempt > 1);
-        result = found ? { row: found, inserted: false } : await run.atomically(() => insert(attempt >= ATTEMPTS));
+        if (locks)
+          result = await run.atomically(underLock, isInOwnTransaction ? { isolation: safeIsolation(context) } : {});
+        else {
+          const found = await look(run, state, attempt > 1);
+          result = found ? { row: found, inserted: false } : await run.atomically(() => insert(attempt >= ATTEMPTS));
+        }
       } catch (error) {
         const isDeadlock = error instanceof DatabaseError && error.kind === 'deadlock';
-        if (!isDeadlock || session.executor.inTransaction || attempt >= ATTEMPTS) throw error;
+        if (!isDeadlock || !isInOwnTransaction || attempt >= (locks ? LOCKED_ATTEMPTS : ATTEMPTS)) throw error;
+        if (locks) await new Promise((resolve) => setTimeout(resolve, Math.random() * 4 * 2 ** attempt));
       }
     }
     return { count: 1, rows: [] };
