@@ -46,6 +46,6 @@ describe.each(await offices())('$name', ({ db, dialect }) => {
     const rows = await db.query(profile(2), checked);
     expectTypeOf(rows).toEqualTypeOf<{ profile: { city: string } }[]>();
     expect(rows).toEqual([{ profile: { city: 'Tromsø' } }]);
-    await expect(db.query(profile(3), checked)).rejects.toThrow(ValueError);
+    for (const who of [3, 4]) await expect(db.query(profile(who), checked)).rejects.toThrow(ValueError);
   });
 });

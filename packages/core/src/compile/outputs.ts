@@ -6,7 +6,7 @@ import type { SqlPart } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import type { Decode } from '../values/decode.js';
 import { type Cell, notNull, orNull, rowDecoder } from '../values/row-decoder.js';
-import { isList, NESTED } from '../values/value-types.js';
+import { NESTED } from '../values/value-types.js';
 
 /** An included relation. */
 export class IncludeExpression extends Expression {
@@ -25,8 +25,8 @@ export function cellOf(context: Context, { name, expression, nullable }: OutputC
   if (expression instanceof IncludeExpression)
     return { name, label, at, decode: nullable ? expression.decode : notNull(expression.decode) };
   const decode = context.codecs.decoder(expression.type);
-  // A list that is too large for MySQL comes as NULL, which its own decoder reports.
-  if (!nullable && isList(expression.type)) return { name, label, at, decode };
+  // Such a codec judges a NULL itself. A list that is too large for MySQL comes as one.
+  if (!nullable && expression.type.kind === 'json' && expression.type.codec) return { name, label, at, decode };
   const fix = expression instanceof ColumnRef ? undefined : 'If it is SQL of your own, use codec.nullable';
   // JSON's own null is a value of a NOT NULL column.
   return {

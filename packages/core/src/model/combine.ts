@@ -19,7 +19,8 @@ export function computed({ kind, mode }: ValueType): ValueType {
 }
 
 export function mustMatch(a: Pick<Expression, 'type' | 'label'>, b: Expression, verb: string): void {
-  for (const each of [a, b]) if (isList(each.type) && a.type !== b.type) refuseCoded(each, 'another value or a column');
+  for (const each of [a, b])
+    if (isList(each.type) && a.type !== b.type) refuseCoded(each, 'a comparison, a choice or a write');
   if (a.type === UNKNOWN || b.type === UNKNOWN || familyOf(a.type) === familyOf(b.type)) return;
   refuse(`${a.label} is ${a.type.kind} and cannot be ${verb} ${b.label}, which is ${b.type.kind}. Cast one of them.`);
 }

@@ -26,13 +26,9 @@ type List<
   C,
   By,
   More = ConditionUses<ScopeFor<X, H>, C> | UsesIn<Operand<ScopeFor<X, H>, By>>,
-> = Expr<
-  Item[],
-  'list',
-  [H] extends [{ is: 'many'; alias: infer Alias extends string }]
-    ? UsesIn<H> | Unwrapped<Passed<Record<Alias, unknown>, More>>
-    : OwnUses<X['in'], UsesIn<H> | More>
->;
+> = [H] extends [{ is: 'many'; alias: infer Alias extends string }]
+  ? Expr<Item[], 'list', UsesIn<H> | Unwrapped<Passed<Record<Alias, unknown>, More>>>
+  : Expr<Item[], 'list', OwnUses<X['in'], UsesIn<H> | More>>;
 
 /** What stands before a field's column, if that is a to-many path. */
 type ManyPath<X extends AnyScope, A> = A extends unknown
