@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import {
   type DialectName,
+  defineCodec,
+  defineSchema,
   fromObject,
   InputError,
   insertFormatter,
@@ -16,7 +18,7 @@ import { check, loadSchema, pull } from 'sqlgen/codegen';
 import { afterAll, beforeEach, describe, expect, expectTypeOf, test } from 'vitest';
 import { SHOP, sqlite, strictErrors, workspace } from '../codegen/workspace.js';
 import { isMysql } from '../queries/fixture/office.js';
-import { column, connectTo, kept, refused } from '../queries/fixture/open.js';
+import { column, connectTo, describeSchema, kept, refused } from '../queries/fixture/open.js';
 import { createTestDatabase, type Engine, engines } from '../support/engines.js';
 import { Code, Moment, Money } from './ledger/codecs.js';
 import type { Schema } from './ledger/db/schema.js';
@@ -115,7 +117,8 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ db, database, di
         expect(await untyped.where({ [name]: value }).all(), name).toEqual(expected);
         expect(await untyped.where(name, 'in', [value]).all(), name).toEqual(expected);
         expect(await untyped.where(name, 'between', [value, value]).all(), name).toEqual(expected);
-        expect(await untyped.where(name, '<=>', param('value')).prepare().all({ value }), name).toEqual(expected);
+        for (const word of ['=', '<=>'] as const)
+          expect(await untyped.where(name, word, param('value')).prepare().all({ value }), name).toEqual(expected);
         expect(
           await untyped
             .where((e) =>
@@ -130,6 +133,7 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ db, database, di
       }
     }
     expect(await column(found.where('amount', '<', new Money(100n)).where({ 'rate >': 2.5 }))).toEqual([2]);
+    expect(await found.where('rate', '<=', param('most')).prepare().all({ most: 2.5 })).toEqual([{ id: 1 }]);
     expect(await column(found.where({ at: null, 'account.name': 'b' }))).toEqual([3]);
     expect(await db.from('accounts').select('name').find(two)).toEqual({ name: 'b' });
   });
@@ -278,4 +282,39 @@ test('schema.ts compiles only if the codec takes what the column stores', async 
   );
   await expect(pull({ url, overrides: { columns: { 'books.id': { codec: 'link' } } } })).rejects.toThrow('from');
   await expect(pull({ url, overrides: { columns: { 'books.id': { as: 'number[]' } } } })).rejects.toThrow('pgvector');
+});
+
+test.for(engines)('$name: a codec holds for a column that is compared in a way of its own', async (engine) => {
+  const [type, override, value]: [string, object, unknown] =
+    engine.dialect === 'sqlite'
+      ? ['integer', { stored: 'seconds' }, new Date('2024-01-01Z')]
+      : engine.dialect === 'postgres'
+        ? ['mood', { open: true }, 'glad']
+        : ['varchar(9) character set latin1', {}, 'é'];
+  const before = engine.dialect === 'postgres' ? "create type mood as enum ('glad');" : '';
+  const { url } = await kept(
+    createTestDatabase(engine, `${before} create table t (id integer primary key, v ${type})`),
+  );
+  const plain = await describeSchema(url, { overrides: { columns: { 't.v': override } } });
+  // No character set but Unicode holds this, and it is no label.
+  const boxed = defineCodec({ decode: () => '😀', encode: () => value });
+  const tables = [...plain.tables.values()].map((table) => ({
+    ...table,
+    columns: table.columns.map((each) => (each.name === 'v' ? { ...each, codecName: 'boxed' } : each)),
+  }));
+  const db = connectTo(defineSchema({ ...plain, tables, codecs: { boxed } }), url);
+  const row = { id: 1, v: '😀' };
+  await db.insert('t').values(row).run();
+  const t = db.from('t');
+  expect(await connectTo(plain, url).from('t').all()).toEqual([{ id: 1, v: value }]);
+  expect(await t.where({ v: '😀' }).all()).toEqual([row]);
+  expect(await t.where((e) => e.cmp('v', '=', '😀')).all()).toEqual([row]);
+  expect(await t.where('v', 'in', ['😀']).all()).toEqual([row]);
+  expect(
+    await t
+      .where({ v: param('v') })
+      .prepare()
+      .all({ v: '😀' }),
+  ).toEqual([row]);
+  expect(await t.select('max(v) as v').one()).toEqual({ v: '😀' });
 });

@@ -8,14 +8,28 @@ import { byVariant, isFraction, Param, Slot } from '../pieces/bound.js';
 import { Deferred, q } from '../pieces/piece.js';
 import { isForeign, isNarrow } from '../values/charsets.js';
 import { isZeroDate } from '../values/datetime.js';
+import { toStored } from '../values/stored-form.js';
 import { FLOAT, TEXT } from '../values/value-types.js';
 import { type Compare, compareLoosely, mirrored } from './loose-dates.js';
 
 export const areValues = (given: unknown): boolean => [given].flat().every(isValue);
 
 /** `special` where a value on the right passes `test`. */
-function byValue(given: unknown, test: (value: unknown) => boolean, special: Expression, usual: Expression) {
-  const isMet = (value: unknown) => [value].flat().some((each) => test(each instanceof Literal ? each.value : each));
+function byValue(
+  [{ type, label }, word, given]: [left: Expression, word: string, given: unknown],
+  test: (value: unknown) => boolean,
+  special: Expression,
+  usual: Expression,
+) {
+  // A slot's value has been through the column's codec.
+  const stored = (value: unknown) =>
+    given instanceof Slot || value instanceof Param
+      ? value
+      : toStored(type, value instanceof Literal ? value.value : value, label);
+  const isMet = (value: unknown) =>
+    (word === 'in' || word === 'between' ? [value].flat() : [value]).some(
+      (each) => isValue(each) && test(stored(each)),
+    );
   const bound = given instanceof Param ? given.bind((value) => value) : given instanceof Slot && given;
   if (!bound) return isMet(given) ? special : usual;
   const chosen = byVariant(bound, isMet, (isSpecial) => (isSpecial ? special : usual));
@@ -36,7 +50,7 @@ function converted(context: Context, left: ConvertedRef, word: string, given: un
   const isZero = predicate(zero, false);
   const guarded = or([and([test, not(isZero)]), and([isZero, predicate('null', true)])]);
   // A zero date that is spelled out still finds its rows.
-  return byValue(given, isZeroDate, test, guarded);
+  return byValue([left, word, given], isZeroDate, test, guarded);
 }
 
 /** `undefined` where the plain comparison, `asItIs`, is right. */
@@ -56,23 +70,35 @@ export function compareStored(
   if (given === null || isNull(given)) return undefined;
   if (looseDates && type.kind.startsWith('date'))
     return compareLoosely(context, looseDates, left, word, given, compare);
-  if (given instanceof Param && type.kind.endsWith('int') && type.native && !type.mode && word in mirrored) {
+  if (
+    given instanceof Param &&
+    type.kind.endsWith('int') &&
+    type.native &&
+    !type.mode &&
+    !type.codec &&
+    word in mirrored
+  ) {
     // An integer can be compared with a fraction, but not bound as one.
     const asFloat = new Expression(functions.cast(left, 'float'), FLOAT, left.nullable, false, left.label);
     const usual = asItIs(context, left, word, given);
-    return byValue(given, isFraction, asItIs(context, asFloat, word, given), usual);
+    return byValue([left, word, given], isFraction, asItIs(context, asFloat, word, given), usual);
   }
   if (!(type.open || type.charset) || !/^(=|!=|<>|<=>|i?like|in)$/.test(word)) return undefined;
   if (isNarrow(type) && word !== 'in' && isValue(given)) {
     // No row holds a text that the character set cannot, so none need be read.
     const never = word === '<=>' ? FALSE : predicate(q`(${left} is null and null)`, left.nullable);
     const special = /!=|<>/.test(word) ? not(never) : never;
-    return byValue(given, (value) => isForeign(type, value), special, asItIs(context, left, word, given));
+    return byValue([left, word, given], (value) => isForeign(type, value), special, asItIs(context, left, word, given));
   }
   // PostgreSQL fails on a label that its enum lacks.
   const text = type.open && areValues(given) ? comparable(left, TEXT) : left;
   if (text === left) return undefined;
-  const asText = asItIs(context, new Expression(text, TEXT, left.nullable, false, left.label), word, given);
+  const asText = asItIs(
+    context,
+    new Expression(text, { ...TEXT, codec: type.codec }, left.nullable, false, left.label),
+    word,
+    given,
+  );
   const isNew = (value: unknown) => !type.labels?.includes(value as string);
-  return byValue(given, isNew, asText, asItIs(context, left, word, given));
+  return byValue([left, word, given], isNew, asText, asItIs(context, left, word, given));
 }

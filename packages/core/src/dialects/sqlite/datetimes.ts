@@ -18,8 +18,9 @@ const millisecondsIn = ({ stored }: ValueType) => (stored === 'seconds' ? 1000 :
 
 export function conversion(column: ColumnDefinition): Conversion | undefined {
   const unit = millisecondsIn(column);
-  if (unit) return { type: UTC, value: (sql) => datetime(q`${sql} / ${unit > 1 ? '1.0' : '1000.0'}, 'unixepoch'`) };
-  if (column.stored === 'iso') return { type: UTC, value: datetime };
+  const type = column.codec ? { ...UTC, codec: column.codec } : UTC;
+  if (unit) return { type, value: (sql) => datetime(q`${sql} / ${unit > 1 ? '1.0' : '1000.0'}, 'unixepoch'`) };
+  if (column.stored === 'iso') return { type, value: datetime };
   return zeroAsNull(column, (sql) => q`(${sql} >= '0000-00-00' and ${sql} < '0000-00-01')`);
 }
 
