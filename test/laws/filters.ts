@@ -49,6 +49,8 @@ export async function partitions(bench: Bench, { columns: every, rows }: Group, 
   const draw = () => byName(all, (name) => random.pick(rows.filter((row) => row[name] !== null))[name]);
   const [one, other] = [draw(), draw()];
   const texts = all.filter(({ kind }) => kind === 'text');
+  // Before version 18, PostgreSQL has no LIKE under a nondeterministic collation.
+  const deterministic = texts.filter(({ type }) => !type.endsWith('blind'));
   type Condition = [what: string, columns: readonly Column[], test: (e: Loose, name: string) => unknown];
   const conditions: Condition[] = [
     ...['=', '!=', '<', '>=', '<=>'].map(
@@ -59,7 +61,11 @@ export async function partitions(bench: Bench, { columns: every, rows }: Group, 
     ['between', comparable(all), (e, name) => e.cmp(name, 'between', [one[name], other[name]])],
     ['<= a column', comparable(all), (e, name) => e.cmp(name, '<=', e.ref(`self.${name}`))],
     ...['=', '<', 'like', 'ilike'].map(
-      (sign): Condition => [`${sign} an emoji`, texts, (e, name) => e.cmp(name, sign, 'é🙃')],
+      (sign): Condition => [
+        `${sign} an emoji`,
+        sign === 'like' ? deterministic : texts,
+        (e, name) => e.cmp(name, sign, 'é🙃'),
+      ],
     ),
     ['ilike', texts, (e, name) => e.cmp(name, 'ilike', `${escapeLike(one[name])}%`)],
     ['lower = an emoji', texts, (e, name) => e.cmp(e.lower(name), '=', '🙃')],

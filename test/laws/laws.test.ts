@@ -31,6 +31,8 @@ describe.each(modes)('$name', ({ engine, query }) => {
   test.each(Object.entries(laws))('%s', { timeout: 300_000 }, async (_, law) => {
     for (const group of bench.groups) {
       await law(bench, group, group.table);
+      // A view is the same to both protocols.
+      if (query) continue;
       await law(bench, { ...group, columns: group.columns.filter(({ inViews }) => inViews !== false) }, group.view);
     }
     expect([...new Set(bench.takeViolations())]).toEqual([]);

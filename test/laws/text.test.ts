@@ -66,6 +66,7 @@ describe.each(engines.filter(({ dialect }) => dialect.startsWith('m')))('$name',
       expect(await ids(db.from('t').where('name', '!=', foreign))).toEqual([1, 2]);
       expect(await ids(db.from('t').where('name', 'in', [foreign, 'A']))).toEqual([2]);
       expect(await db.delete('t').where('name', 'like', `%${foreign}%`).run()).toEqual({ count: 0 });
+      expect(await ids(db.from('t').where('name', 'regexp', `${foreign}|^a`))).toEqual([2]);
       const filled = db
         .from('t')
         .where({ id: 3 })

@@ -5,13 +5,12 @@ import { unindexed } from '../compile/workarounds/fraction-lookup.js';
 import { leftOfIn } from '../compile/workarounds/in-subquery.js';
 import { ValueError } from '../errors/errors.js';
 import { oneOf, refuse } from '../errors/refuse.js';
-import { mayBeMerged } from '../model/catalog.js';
 import { mustShareCollation } from '../model/collations.js';
 import { mustMatch } from '../model/combine.js';
 import type { Context } from '../model/context.js';
 import { ColumnRef, Expression, Subquery } from '../model/expression.js';
 import { and, FALSE, not, or, Pending, predicate } from '../model/junction.js';
-import { asExpression, bindAs, isAlwaysNull, isNull, Literal, nullAs, ofKind, sortable } from '../model/operands.js';
+import { asExpression, bindAs, isAlwaysNull, isNull, Literal, nullAs, sortable } from '../model/operands.js';
 import { encodeUntyped, RawSql } from '../model/raw-sql.js';
 import { floats, mustShareClock, onClockOf } from '../model/time-zones.js';
 import { isFraction, Param, type Params } from '../pieces/bound.js';
@@ -21,6 +20,7 @@ import { FLOAT, TEXT, typeOfValue, UNKNOWN } from '../values/value-types.js';
 import { containment } from './collections.js';
 import { areValues, compareStored } from './compare-stored.js';
 import { mirrored } from './loose-dates.js';
+import { isStoredColumn, like, regexp } from './patterns.js';
 
 /** Those of two words come first, so that a filter's key is split at the longest. */
 export const basicOperators =
@@ -34,7 +34,7 @@ export const operators = /* @__PURE__ */ basicOperators.concat(searchOperators);
 
 /** MySQL 5.7 takes the minimum of a computed time for text. */
 function comparedAs({ dialect }: Context, side: Expression, other?: ValueType): SqlPart {
-  const isMisread = side.type.kind === 'time' && dialect.name === 'mysql' && !isStoredColumn(side);
+  const isMisread = side.type.kind === 'time' && dialect.name === 'mysql' && !(side instanceof ColumnRef);
   return isMisread ? q`cast(${side} as time(6))` : dialect.comparable(side, other);
 }
 
@@ -93,49 +93,6 @@ function written(
 }
 
 const mayBeNull = (left: Expression, right: unknown) => left.nullable || !!asExpression(right)?.nullable;
-
-const isStoredColumn = (given: Expression) => given instanceof ColumnRef && !mayBeMerged(given.place.source.table);
-
-function like(context: Context, text: Expression, given: unknown, caseBlind: boolean): Expression {
-  const { dialect, codecs } = context;
-  ofKind(text, ['text', 'enum', 'uuid', 'other'], 'like');
-  const pattern = asExpression(given);
-  const isValue = !pattern || pattern instanceof Literal;
-  if (pattern) mustShareCollation(context, text, pattern);
-  const check = codecs.encoder(TEXT, `A pattern for ${text.label}`);
-  const encode = (value: unknown) => {
-    const checked = check(value) as string;
-    let slashes = 0;
-    while (checked[checked.length - 1 - slashes] === '\\') slashes++;
-    if (slashes % 2 === 1)
-      throw new ValueError(`A pattern for ${text.label} ends in a backslash. Pass user text through escapeLike.`);
-    return (caseBlind && dialect.caseBlindPattern?.(checked)) || checked;
-  };
-  const sql = isValue
-    ? bindAs(context, TEXT, pattern ? pattern.value : given, 'compared', encode)
-    : dialect.comparable(ofKind(pattern, ['text', 'enum'], 'like'), TEXT);
-  // On MySQL, LIKE follows the column's collation, and can then use its index.
-  const ignoresCase = isValue && isStoredColumn(text) && !!text.type.charset && text.type.caseInsensitive;
-  return predicate(dialect.like(text, sql, caseBlind && !ignoresCase, isValue), mayBeNull(text, given));
-}
-
-function regexp(context: Context, text: Expression, given: unknown): Expression {
-  const { dialect, codecs } = context;
-  const write = dialect.functions.regexp ?? refuse(`${dialect.name} has no regular expressions. Use like.`);
-  ofKind(text, ['text', 'enum', 'uuid', 'other'], 'regexp');
-  const pattern = asExpression(given);
-  const sql =
-    !pattern || pattern instanceof Literal
-      ? bindAs(
-          context,
-          TEXT,
-          pattern ? pattern.value : given,
-          'compared',
-          codecs.encoder(TEXT, `A pattern for ${text.label}`),
-        )
-      : dialect.comparable(ofKind(pattern, ['text', 'enum'], 'regexp'), TEXT);
-  return predicate(write(text, sql), mayBeNull(text, given));
-}
 
 function inValues(context: Context, left: Expression, values: unknown): Expression {
   if (!Array.isArray(values)) throw new ValueError(`'in' on ${left.label} takes an array or a subquery.`);

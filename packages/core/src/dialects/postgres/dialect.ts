@@ -111,6 +111,13 @@ function assigned({ sql, type }: Typed, to: ValueType): SqlPart {
   return q`(${sql} - coalesce(${excess}, 0) * interval '1 microsecond')`;
 }
 
+function like({ sql, type }: Typed, pattern: SqlPart, caseBlind: boolean): SqlPart {
+  // ILIKE fails under a nondeterministic collation.
+  const collation = caseBlind && type.caseInsensitive && type.collation ? ' collate "default"' : '';
+  const word = caseBlind || isOffPath(type) ? 'ilike' : 'like';
+  return q`${sql}${type.kind === 'text' ? '' : '::text'}${collation} ${word} ${pattern}`;
+}
+
 const create = (): Dialect => ({
   ...standard,
   name: 'postgres',
@@ -140,16 +147,15 @@ const create = (): Dialect => ({
     if (left.type.kind === 'other' && left.type.native?.startsWith('_'))
       return q`${left.sql} = any(select unnest(${all}::text[])::${typeName(left.type)})`;
     const name = integerType(left.type) ?? (needsItsName(left.type) ? typeName(left.type) : undefined);
-    return q`${comparable(left)} ${operatorOf(left.type, '=')} any(${all}${name ? `::${name}[]${lacksOperators(left.type) ? '::text[]' : ''}` : ''})`;
+    const cast = name ? `::${name}[]${lacksOperators(left.type) ? '::text[]' : ''}` : '';
+    return q`${comparable(left)} ${operatorOf(left.type, '=')} any(${all}${cast})`;
   },
   inRows,
   indexesNullSafe: false,
   ordersRanges: false,
   computesSkippedRows: true,
   nullSafeEqual: (left, right) => q`${left} is not distinct from ${right}`,
-  like: ({ sql, type }, pattern, caseBlind) =>
-    // LIKE fails under a nondeterministic collation.
-    q`${sql}${type.kind === 'text' ? '' : '::text'}${type.caseInsensitive && type.collation ? ' collate "default"' : ''} ${caseBlind || (type.caseInsensitive && (type.collation || type.lacksOperators)) ? 'ilike' : 'like'} ${pattern}`,
+  like,
   hasZeroDates: false,
   nullsAreLow: false,
   noLimit: 'all',
