@@ -3,7 +3,7 @@
 import type { Kind } from '../schema/definition.js';
 import type { TableShape } from '../schema/shape.js';
 import type { JsonKind, NumberKind, TextKind } from '../values/value-types.js';
-import type { Checked } from './checked.js';
+import type { Checked, Settled } from './checked.js';
 import type { ConditionArg, ConditionUses } from './conditions.js';
 import type { Expr, Own, Passed, Problem, Unwrapped, UsesAggregate } from './expr.js';
 import type {
@@ -178,7 +178,7 @@ export type Aggregate<X extends AnyScope, Name extends AggregateName> = <const A
     /** Takes only the rows that pass. */
     readonly filter?: ConditionArg<ScopeFor<X, AggregateInput<X, Name, A>>, C, 'an aggregate'>;
   },
-) => Aggregated<X, Name, A, C>;
+) => Settled<A, { is: Aggregated<X, Name, A, C> }>;
 
 export interface Aggregates<in out X extends AnyScope> {
   /**
@@ -217,5 +217,8 @@ export interface Aggregates<in out X extends AnyScope> {
       readonly direction?: 'asc' | 'desc';
       readonly filter?: ConditionArg<ScopeFor<X, AggregateInput<X, 'stringAgg', A>>, C, 'an aggregate'>;
     },
-  ): Aggregated<X, 'stringAgg', A, C, UsesIn<Operand<ScopeFor<X, AggregateInput<X, 'stringAgg', A>>, By>>>;
+  ): Settled<
+    A,
+    { is: Aggregated<X, 'stringAgg', A, C, UsesIn<Operand<ScopeFor<X, AggregateInput<X, 'stringAgg', A>>, By>>> }
+  >;
 }

@@ -13,3 +13,10 @@ type Checking<Given, Check> = [Given] extends [Nothing] ? Given : Later<Given, C
  * `NoInfer` keeps an editor that asks for completions from measuring the variance of every alias in `Check`.
  */
 export type Checked<Given, Check> = Checking<Given, NoInfer<Check>>;
+
+/**
+ * The result of a call whose argument `Given` is `Checked`: the one member of `Result`. To infer from the context of a
+ * call, the compiler walks its result with the type parameters still open. This form spares it that, which is most of
+ * the cost of a callback.
+ */
+export type Settled<Given, Result> = Later<Given, Result>[keyof Later<Given, Result>];

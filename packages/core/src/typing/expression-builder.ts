@@ -2,7 +2,7 @@
 
 import type { Family } from '../values/value-types.js';
 import type { Aggregates, Term } from './aggregates.js';
-import type { Checked } from './checked.js';
+import type { Checked, Settled } from './checked.js';
 import type { Collections } from './collections.js';
 import type {
   ComparisonNull,
@@ -55,7 +55,7 @@ type ConditionOrList<X extends AnyScope, C> = Checked<
 
 type JunctionMethod<X extends AnyScope> = <All extends readonly unknown[]>(
   ...conditions: { [I in keyof All]: ConditionOrList<X, All[I]> }
-) => Test<ConditionNull<X, All[number]>, ConditionUses<X, All[number]>>;
+) => Settled<All, { is: Test<ConditionNull<X, All[number]>, ConditionUses<X, All[number]>> }>;
 
 /** The scope at the end of a relation, inside the query that follows it. */
 export type ScopeAlong<X extends AnyScope, Path> = ScopeOfTable<
@@ -89,11 +89,11 @@ export interface Case<in out X extends AnyScope, in out Results, in out Uses> {
   when<C = unknown, const R = never>(
     condition: ConditionArg<X, C, 'an expression'>,
     result: OfKind<R, Given<R>, Kinds<Results>>,
-  ): Case<X, Results | Given<R>, Uses | ConditionUses<X, C>>;
+  ): Settled<C, { is: Case<X, Results | Given<R>, Uses | ConditionUses<X, C>> }>;
   /** Ends it with the result for the rows that pass no condition. */
   else<const R>(
     result: OfKind<R, Given<R>, Kinds<Results>>,
-  ): Combined<Results | Given<R>, NullIn<Results | Given<R>>, Uses>;
+  ): Settled<R, { is: Combined<Results | Given<R>, NullIn<Results | Given<R>>, Uses> }>;
   /** Ends it with `null` for the rows that pass no condition. */
   end(): Combined<Results, null, Uses>;
 }
@@ -135,7 +135,7 @@ export interface ExpressionBuilder<in out X extends AnyScope>
    */
   ref<const A extends string>(
     reference: Arg<X, A>,
-  ): RefExpr<ValueIn<Operand<X, A>>, KindIn<Operand<X, A>>, UsesIn<Operand<X, A>>, A>;
+  ): Settled<A, { is: RefExpr<ValueIn<Operand<X, A>>, KindIn<Operand<X, A>>, UsesIn<Operand<X, A>>, A> }>;
   /**
    * A value, where a string would be a reference.
    *
@@ -159,7 +159,7 @@ export interface ExpressionBuilder<in out X extends AnyScope>
     left: Left<X, L, 'an expression'>,
     operator: Op,
     right: Right<Term<X, L>, Op, V>,
-  ): Test<ComparisonNull<Term<X, L>, Op, V>, ComparisonUses<Term<X, L>, Op, V>>;
+  ): Settled<L, { is: Test<ComparisonNull<Term<X, L>, Op, V>, ComparisonUses<Term<X, L>, Op, V>> }>;
   /** Takes conditions, or arrays of them. With none it is true. */
   readonly and: JunctionMethod<X>;
   /**
@@ -170,7 +170,9 @@ export interface ExpressionBuilder<in out X extends AnyScope>
    */
   readonly or: JunctionMethod<X>;
   /** The opposite of a condition. As in SQL, it is NULL where the condition is. */
-  not<C = unknown>(condition: ConditionArg<X, C, 'an expression'>): Test<ConditionNull<X, C>, ConditionUses<X, C>>;
+  not<C = unknown>(
+    condition: ConditionArg<X, C, 'an expression'>,
+  ): Settled<C, { is: Test<ConditionNull<X, C>, ConditionUses<X, C>> }>;
   /**
    * Whether a subquery has a row.
    *

@@ -3,7 +3,7 @@
 import type { Input } from '../values/accept.js';
 import type { JsonValue } from '../values/json.js';
 import type { Family, NumberKind, TextKind } from '../values/value-types.js';
-import type { Checked } from './checked.js';
+import type { Checked, Settled } from './checked.js';
 import type { Right, RightUses } from './conditions.js';
 import type { Expr, Parameter, Unless, UsesParam } from './expr.js';
 import type { Lacks } from './lacks.js';
@@ -71,13 +71,17 @@ type Numbers<X extends AnyScope, A, B, H = Operand<X, A>> =
 type Arithmetic<X extends AnyScope> = <const A, const B>(
   left: Arg<X, A, NumberKind>,
   right: RightTerm<X, A, B>,
-) => Combined<Numbers<X, A, B>>;
-type OfNumber<X extends AnyScope> = <const A>(number: Arg<X, A, NumberKind>) => Combined<Operand<X, A>>;
-type OfText<X extends AnyScope> = <const A>(text: Arg<X, A, Text>) => Gives<string, 'text', Operand<X, A>>;
+) => Settled<A, { is: Combined<Numbers<X, A, B>> }>;
+type OfNumber<X extends AnyScope> = <const A>(
+  number: Arg<X, A, NumberKind>,
+) => Settled<A, { is: Combined<Operand<X, A>> }>;
+type OfText<X extends AnyScope> = <const A>(
+  text: Arg<X, A, Text>,
+) => Settled<A, { is: Gives<string, 'text', Operand<X, A>> }>;
 type Extreme<X extends AnyScope> = <const A, const B>(
   first: Arg<X, A, Sortable>,
   second: Arg<X, B, Family<KindIn<Operand<X, A>>>>,
-) => Combined<Operand<X, A | B>>;
+) => Settled<A, { is: Combined<Operand<X, A | B>> }>;
 
 type Quotient<H, C = Common<H>> =
   KindIn<C> extends 'decimal' | 'unknown'
@@ -150,9 +154,15 @@ export interface Scalars<in out X extends AnyScope> {
   /** The difference, of the wider type of its operands. */
   readonly subtract: Arithmetic<X>;
   /** Never drops the fraction, and is `null` where the divisor is zero. */
-  divide<const A, const B>(left: Arg<X, A, NumberKind>, right: RightNumber<X, A, B>): Quotient<Numbers<X, A, B>>;
+  divide<const A, const B>(
+    left: Arg<X, A, NumberKind>,
+    right: RightNumber<X, A, B>,
+  ): Settled<A, { is: Quotient<Numbers<X, A, B>> }>;
   /** The remainder, with the sign of `left`; `null` where the divisor is zero. */
-  mod<const A, const B>(left: Arg<X, A, NumberKind>, right: RightTerm<X, A, B>): Combined<Numbers<X, A, B>, null>;
+  mod<const A, const B>(
+    left: Arg<X, A, NumberKind>,
+    right: RightTerm<X, A, B>,
+  ): Settled<A, { is: Combined<Numbers<X, A, B>, null> }>;
   /** The number without its sign. */
   readonly abs: OfNumber<X>;
   /** Rounds down. */
@@ -160,7 +170,7 @@ export interface Scalars<in out X extends AnyScope> {
   /** Rounds up. */
   readonly ceil: OfNumber<X>;
   /** Rounds to `digits` after the point, or to none. */
-  round<const A>(number: Arg<X, A, NumberKind>, digits?: number): Combined<Operand<X, A>>;
+  round<const A>(number: Arg<X, A, NumberKind>, digits?: number): Settled<A, { is: Combined<Operand<X, A>> }>;
   /** The greater of two; `null` if either is, on every engine. */
   readonly greatest: Extreme<X>;
   /** The lesser of two; `null` if either is, on every engine. */
@@ -182,7 +192,7 @@ export interface Scalars<in out X extends AnyScope> {
   concat<const A, const Rest extends readonly unknown[]>(
     first: Arg<X, A, Text>,
     ...rest: { [I in keyof Rest]: Arg<X, Rest[I], Text> }
-  ): Gives<string, 'text', Operand<X, A | Rest[number]>>;
+  ): Settled<A, { is: Gives<string, 'text', Operand<X, A | Rest[number]>> }>;
   /** In lower case. SQLite changes only ASCII letters. */
   readonly lower: OfText<X>;
   /** In upper case. SQLite changes only ASCII letters. */
@@ -190,22 +200,26 @@ export interface Scalars<in out X extends AnyScope> {
   /** Drops the spaces at both ends. */
   readonly trim: OfText<X>;
   /** In characters. */
-  length<const A>(text: Arg<X, A, Text>): Gives<number, 'int', Operand<X, A>>;
+  length<const A>(text: Arg<X, A, Text>): Settled<A, { is: Gives<number, 'int', Operand<X, A>> }>;
   /** `from` and `to` are values. */
   replace<const A, F, T>(
     text: Arg<X, A, Text>,
     from: OfKind<F, Given<F>, Text>,
     to: OfKind<T, Given<T>, Text>,
-  ): Gives<string, 'text', Operand<X, A> | Given<F | T>>;
+  ): Settled<A, { is: Gives<string, 'text', Operand<X, A> | Given<F | T>> }>;
   /** The first character is number 1. */
-  substring<const A>(text: Arg<X, A, Text>, start: number, length?: number): Gives<string, 'text', Operand<X, A>>;
+  substring<const A>(
+    text: Arg<X, A, Text>,
+    start: number,
+    length?: number,
+  ): Settled<A, { is: Gives<string, 'text', Operand<X, A>> }>;
   /**
    * The same text, compared and sorted by one of the engine's collations.
    *
    * @example
    * db.from('authors').orderBy((e) => e.collate('name', 'nocase'));
    */
-  collate<const A>(text: Arg<X, A, Text>, name: string): Gives<string, 'text', Operand<X, A>>;
+  collate<const A>(text: Arg<X, A, Text>, name: string): Settled<A, { is: Gives<string, 'text', Operand<X, A>> }>;
 
   /** The present moment, by the database's clock. */
   now(): Expr<Date, 'datetime'>;
@@ -216,7 +230,7 @@ export interface Scalars<in out X extends AnyScope> {
   extract<const A>(
     unit: NoInfer<DateUnit<KindIn<Operand<X, A>>>>,
     moment: Arg<X, A, Moment>,
-  ): Gives<number, 'int', Operand<X, A>>;
+  ): Settled<A, { is: Gives<number, 'int', Operand<X, A>> }>;
   /**
    * Adds a whole number of units, which may be negative. A month that is too short ends on its last day.
    *
@@ -227,7 +241,7 @@ export interface Scalars<in out X extends AnyScope> {
     moment: Arg<X, A, Moment>,
     amount: Arg<X, By, 'int' | 'bigint'>,
     unit: NoInfer<DateUnit<KindIn<Operand<X, A>>>>,
-  ): Gives<Exclude<ValueIn<Operand<X, A>>, null>, KindIn<Operand<X, A>>, Operand<X, A | By>>;
+  ): Settled<A, { is: Gives<Exclude<ValueIn<Operand<X, A>>, null>, KindIn<Operand<X, A>>, Operand<X, A | By>> }>;
   /**
    * The start of the unit that a moment is in, of the same type. A week starts on Monday.
    *
@@ -237,12 +251,12 @@ export interface Scalars<in out X extends AnyScope> {
   dateTrunc<const A>(
     unit: NoInfer<DateUnit<KindIn<Operand<X, A>>>>,
     moment: Arg<X, A, Moment>,
-  ): Gives<ValueIn<Operand<X, A>>, KindIn<Operand<X, A>>, Operand<X, A>>;
+  ): Settled<A, { is: Gives<ValueIn<Operand<X, A>>, KindIn<Operand<X, A>>, Operand<X, A>> }>;
   /** Calendar days from the first to the second. */
   daysBetween<const A, const B>(
     from: Arg<X, A, Moment>,
     to: Arg<X, B, Moment>,
-  ): Gives<number, 'int', Operand<X, A | B>>;
+  ): Settled<A, { is: Gives<number, 'int', Operand<X, A | B>> }>;
 
   /**
    * The first operand that is not NULL.
@@ -254,25 +268,33 @@ export interface Scalars<in out X extends AnyScope> {
     first: Arg<X, A>,
     second: Arg<X, B, Family<KindIn<Operand<X, A>>>>,
     ...rest: { [I in keyof Rest]: Arg<X, Rest[I], Family<KindIn<Operand<X, A>>>> }
-  ): Combined<Operand<X, A | B | Rest[number]>, EachNull<X, [A, B, ...Rest]>>;
+  ): Settled<A, { is: Combined<Operand<X, A | B | Rest[number]>, EachNull<X, [A, B, ...Rest]>> }>;
   /** `null` where the operand equals the value. */
   nullIf<const A, V>(
     operand: Arg<X, A, Sortable>,
     value: Right<Operand<X, A>, '=', V>,
-  ): Expr<
-    ValueIn<Operand<X, A>> | null,
-    Exclude<KindIn<Operand<X, A>>, 'literal'> | (KindIn<Operand<X, A>> extends 'literal' ? 'text' : never),
-    UsesIn<Operand<X, A>> | RightUses<Operand<X, A>, '=', V>
+  ): Settled<
+    A,
+    {
+      is: Expr<
+        ValueIn<Operand<X, A>> | null,
+        Exclude<KindIn<Operand<X, A>>, 'literal'> | (KindIn<Operand<X, A>> extends 'literal' ? 'text' : never),
+        UsesIn<Operand<X, A>> | RightUses<Operand<X, A>, '=', V>
+      >;
+    }
   >;
   /** A cast to `int` drops the fraction. `scale` rounds a decimal. */
   cast<const A, To extends keyof CastsTo>(
     operand: Arg<X, A, CastsFrom[NoInfer<To>]>,
     to: To,
     scale?: To extends 'decimal' ? number : never,
-  ): Expr<CastsTo[To] | NullIn<Operand<X, A>> | Unparsed<To, Operand<X, A>>, To, UsesIn<Operand<X, A>>>;
+  ): Settled<
+    A,
+    { is: Expr<CastsTo[To] | NullIn<Operand<X, A>> | Unparsed<To, Operand<X, A>>, To, UsesIn<Operand<X, A>>> }
+  >;
 
   /** The stored form of a column that has a codec of your own, which the other functions take. */
-  stored<const A>(column: Arg<X, A, Coded<string>>): Stored<Operand<X, A>>;
+  stored<const A>(column: Arg<X, A, Coded<string>>): Settled<A, { is: Stored<Operand<X, A>> }>;
 
   /** Full-text search. With `operators`, the words are in the engine's own search syntax. */
   match<const All extends readonly [string, ...string[]], Name extends string = never>(

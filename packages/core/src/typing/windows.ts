@@ -2,7 +2,7 @@
 
 import type { NumberKind } from '../values/value-types.js';
 import type { KindsFor, Summary, Term } from './aggregates.js';
-import type { Checked } from './checked.js';
+import type { Checked, Settled } from './checked.js';
 import type { Allowed, ConditionArg, ConditionUses } from './conditions.js';
 import type { Expr, Unless, UsesWindow } from './expr.js';
 import type { KindIn, NullIn, OfKind, Sortable, UsesIn, ValueIn } from './operands.js';
@@ -28,10 +28,15 @@ type Filtered<X extends AnyScope, C> = {
 type Over<X extends AnyScope, Uses, Null, Name extends keyof KindsFor> = <const A, C = unknown>(
   value: WindowArg<X, A, KindsFor[Name]>,
   options?: Filtered<X, C>,
-) => WindowResult<
-  ValueIn<Summary<Name, Term<X, A>>> | NullIn<Term<X, A>> | Null | (unknown extends C ? never : null),
-  KindIn<Summary<Name, Term<X, A>>>,
-  Uses | UsesIn<Term<X, A>> | ConditionUses<X, C>
+) => Settled<
+  A,
+  {
+    is: WindowResult<
+      ValueIn<Summary<Name, Term<X, A>>> | NullIn<Term<X, A>> | Null | (unknown extends C ? never : null),
+      KindIn<Summary<Name, Term<X, A>>>,
+      Uses | UsesIn<Term<X, A>> | ConditionUses<X, C>
+    >;
+  }
 >;
 
 type OfRow<X extends AnyScope, A, Uses, Null> = WindowResult<
@@ -52,11 +57,16 @@ export interface Window<in out X extends AnyScope, in out Uses = never, in out O
     key: WindowArg<X, A, Sortable>,
     direction?: 'asc' | 'desc',
     nulls?: Nulls,
-  ): Window<
-    X,
-    Uses | UsesIn<Term<X, A>>,
-    [Order, KindIn<Term<X, A>>, Nulls] extends ['none', NumberKind | 'unknown', never] ? 'number' : 'other',
-    Null
+  ): Settled<
+    A,
+    {
+      is: Window<
+        X,
+        Uses | UsesIn<Term<X, A>>,
+        [Order, KindIn<Term<X, A>>, Nulls] extends ['none', NumberKind | 'unknown', never] ? 'number' : 'other',
+        Null
+      >;
+    }
   >;
   /** `rows(-2, 0)` is the current row and the two before it. */
   rows(this: Sorted<Order, 'A frame'>, start: End, end: End): Window<X, Uses, Order, null>;
@@ -80,13 +90,21 @@ export interface Window<in out X extends AnyScope, in out Uses = never, in out O
   /** Which of `count` even parts the row is in, from 1. */
   ntile(this: Sorted<Order, 'ntile'>, count: number): WindowResult<number, 'int', Uses>;
   /** The value in the row before, or `offset` rows before. */
-  lag<const A>(this: Sorted<Order, 'lag'>, value: WindowArg<X, A>, offset?: number): OfRow<X, A, Uses, null>;
+  lag<const A>(
+    this: Sorted<Order, 'lag'>,
+    value: WindowArg<X, A>,
+    offset?: number,
+  ): Settled<A, { is: OfRow<X, A, Uses, null> }>;
   /** The value in the row after, or `offset` rows after. */
-  lead<const A>(this: Sorted<Order, 'lead'>, value: WindowArg<X, A>, offset?: number): OfRow<X, A, Uses, null>;
+  lead<const A>(
+    this: Sorted<Order, 'lead'>,
+    value: WindowArg<X, A>,
+    offset?: number,
+  ): Settled<A, { is: OfRow<X, A, Uses, null> }>;
   /** The value in the frame's first row. */
-  firstValue<const A>(value: WindowArg<X, A>): OfRow<X, A, Uses, Null>;
+  firstValue<const A>(value: WindowArg<X, A>): Settled<A, { is: OfRow<X, A, Uses, Null> }>;
   /** The value in the frame's last row. A sorted window's frame ends at the current row, unless `rows` or `range` moves it. */
-  lastValue<const A>(value: WindowArg<X, A>): OfRow<X, A, Uses, Null>;
+  lastValue<const A>(value: WindowArg<X, A>): Settled<A, { is: OfRow<X, A, Uses, Null> }>;
   /** Counts the frame's rows, or its values that are not NULL. */
   count(): WindowResult<number, 'int', Uses>;
   count<const A, C = unknown>(
