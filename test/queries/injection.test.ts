@@ -130,7 +130,11 @@ describe.each(await offices())('$name', ({ db, database }) => {
       (bad) => loose.orderBy('id', 'asc', bad),
       (bad) => loose.limit(bad),
       (bad) => loose.offset(bad),
-      (bad) => loose.forUpdate(bad),
+      // An empty object is a lock's options.
+      (bad) => loose.forUpdate(String(bad) === '[object Object]' ? { [bad]: 1 } : bad),
+      (bad) => loose.forUpdate({ wait: bad }),
+      (bad) => loose.forUpdate({ of: [bad] }),
+      (bad) => loose.forceIndex(bad),
       (bad) => loose.clear(bad),
       (bad) => loose.select((e) => ({ x: e.cast('id', bad) })),
       (bad) => loose.select((e) => ({ x: e.round('score', bad) })),
@@ -139,7 +143,7 @@ describe.each(await offices())('$name', ({ db, database }) => {
       (bad) => loose.select((e) => ({ x: e.dateAdd('joined', 1, bad) })),
       (bad) => loose.select((e) => ({ x: e.over().orderBy('id').rows(0, bad).count() })),
       (bad) => loose.select((e) => ({ x: e.over().orderBy('id').ntile(bad) })),
-      (bad) => loose.select((e) => ({ x: e.json('profile', typeof bad === 'string' ? Number(-1) : bad) })),
+      (bad) => loose.select((e) => ({ x: e.json('profile', [typeof bad === 'string' ? Number(-1) : bad]) })),
     ];
     for (const place of places) {
       for (const bad of given) expect(() => place(bad as never), `${place} ${bad}`).toThrow(QueryBuildError);
