@@ -42,6 +42,7 @@ function call(scope: Scope, name: Name, input: Term, own: string, filter: () => 
       : random.chance(0.2)
         ? ['distinct: true']
         : [];
+  if (name === 'stringAgg' && own.startsWith("'") && random.chance(0.3)) options.push('distinct: true');
   if (random.chance(0.2)) options.push(`filter: ${filter()}`);
   const rest = options.length > 0 ? `, { ${options.join(', ')} }` : '';
   return result(scope, name, input, `${scope.e}.${name}(${input.code}${rest})`);
@@ -78,6 +79,21 @@ export function toManyAggregate(scope: Scope, family: Family): Term | undefined 
   );
 }
 
+/** An array of a group's rows. It is named as an include is, since its order is as free. */
+export function listAggregate(scope: Scope, depth: number): string {
+  const { draft, e } = scope;
+  const { random } = draft;
+  const rows: Scope = { ...scope, groupKeys: undefined, windows: false, outer: undefined };
+  const value = () => draft.firm(() => draft.rules.expression(rows, someFamily(scope), depth - 1)).code;
+  const call = random.chance(0.5) ? `arrayAgg(${value()}` : `jsonAgg({ a: ${value()}, b: ${value()} }`;
+  const options = random.choose(
+    [3, () => ''],
+    [1, () => ', { distinct: true }'],
+    [1, () => `, { filter: ${draft.rules.condition(rows, 0)} }`],
+  );
+  return `.select((${e}) => ({ ${draft.name('i')}: ${e}.${call}${options}) }))`;
+}
+
 const FRAMES = ["'unbounded', 0", '-1, 1', '-2, -1', "1, 'unbounded'", '0, 0', "'unbounded', 'unbounded'"];
 
 export function windowFunction(scope: Scope, family: Family, depth: number): Term {
@@ -105,7 +121,8 @@ export function windowFunction(scope: Scope, family: Family, depth: number): Ter
     const name = random.pick((NAMES[family] ?? []).filter((each) => each !== 'stringAgg'));
     const window = random.pick([() => over, sorted, framed, ranged])();
     const input = firm(inputFamily(scope, name, family));
-    return result(scope, name, input, `${window}.${name}(${input.code})`);
+    const filter = random.chance(0.2) ? `, { filter: ${draft.rules.condition(inner, 0)} }` : '';
+    return result(scope, name, input, `${window}.${name}(${input.code}${filter})`);
   };
   return random.choose<Term>(
     [family === 'int' && 2, () => ({ code: `${sorted()}.${random.pick(['rank', 'denseRank'])}()`, kind: 'int' })],

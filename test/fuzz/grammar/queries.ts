@@ -96,6 +96,7 @@ interface Statement {
   readonly code: string;
   readonly sorted?: boolean;
   readonly effects?: readonly Effect[];
+  readonly returned?: string;
   /** The calls that define its common table expressions. */
   readonly definitions?: string;
 }
@@ -147,6 +148,8 @@ export interface Generated extends Pick<Draft, 'unsettled' | 'hasRoughValues' | 
   readonly filters: readonly Filter[];
   /** Of a write: what it must do to each table, its own first. */
   readonly effects?: readonly Effect[] | undefined;
+  /** Of a write that returns rows: the select of the same outputs from all of its table. */
+  readonly returned?: string | undefined;
   /** The arrays whose order is total: includes by their names, and the result as the empty string. */
   readonly sorted: ReadonlySet<string>;
   /** From 0 up to 1: picks the ending to try beside `all`, and the engine for the checks that one makes. */
@@ -154,7 +157,7 @@ export interface Generated extends Pick<Draft, 'unsettled' | 'hasRoughValues' | 
   readonly mistake?: Mistake | undefined;
 }
 
-function finished(draft: Draft, { code: main, sorted, effects, definitions }: Statement): Generated {
+function finished(draft: Draft, { code: main, sorted, effects, returned, definitions }: Statement): Generated {
   const { unsettled, hasRoughValues, hasOptionalOutputs, leading, params } = draft;
   if (sorted) draft.sorted.add('');
   const whole = within(definitions, main);
@@ -180,6 +183,7 @@ function finished(draft: Draft, { code: main, sorted, effects, definitions }: St
       matching: effect.matching && plain(effect.matching),
       given: effect.given && plain(effect.given),
     })),
+    returned: returned && plain(returned),
     sorted: draft.sorted,
     ending: draft.random.next(),
     unsettled,

@@ -1,7 +1,7 @@
 /** One SELECT: its groups, outputs, includes, order and limit. */
 
 import { quoted } from '../data/values.js';
-import { aggregate, hasAggregate } from './aggregates.js';
+import { aggregate, hasAggregate, listAggregate } from './aggregates.js';
 import { fragmentOf, fragmentScope, isStored, narrowing, optionalJoin, usedFilter } from './composition.js';
 import { type Column, type Family, familyOf, merged, type Scope, type Source, type Term } from './draft.js';
 import { type Chain, filterArguments, NESTABLE_JOINS, where, withJoins } from './from.js';
@@ -174,10 +174,11 @@ export function select(chain: Chain, depth: number, demands: Demands): Query {
   const includes = mayNest ? random.times(1, random.chance(0.2) ? 2 : 1, () => include(scope, depth)).join('') : '';
   const mayVary = demands.nests && !demands.isFragment && !groups && !distinct && !isWhole;
   const optional = mayVary && random.chance(0.06) ? optionalJoin(chain.scope, true) : '';
-  code += includes + optional;
+  const list = demands.nests && aggregates && !distinct && random.chance(0.25) ? listAggregate(scope, depth) : '';
+  code += includes + optional + list;
 
   const byOutputs =
-    !includes && !optional && columns.every(isOrderable) && columns.length < 4
+    !includes && !optional && !list && columns.every(isOrderable) && columns.length < 4
       ? columns.map((each) => termAt('', each))
       : undefined;
   const byRows = distinct ? undefined : groups ? (aggregates ? groups.keys : undefined) : rowKeys(scope);

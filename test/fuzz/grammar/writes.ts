@@ -25,6 +25,8 @@ export interface Effect {
 interface Write {
   readonly code: string;
   readonly effects: readonly Effect[];
+  /** If it returns rows: the select of the same outputs from all of its table. */
+  readonly returned?: string;
 }
 
 /** A table with no primary key has an id too, which no two rows share. */
@@ -212,6 +214,15 @@ function insertSelect(draft: Draft, table: Table, depth: number): Write {
   };
 }
 
+/** The keys and an expression of the row alone. What a path or subquery sees of a write differs between engines. */
+function ownOutputs(draft: Draft, table: Table): string | undefined {
+  const scope: Scope = { draft, e: draft.name('e'), sources: [{ alias: '', table: { ...table, relations: [] } }] };
+  const value = asExpression(scope, draft.rules.expression(scope, someFamily(scope), 1));
+  return value.includes('.from(')
+    ? undefined
+    : `(${scope.e}) => ({ returned: ${value} }), ${keysOf(table).map(quoted)}`;
+}
+
 export function write(draft: Draft, depth: number, derive?: Derive): Write {
   const { random } = draft;
   const table = random.pick(draft.tables.filter(({ view }) => !view));
@@ -223,5 +234,9 @@ export function write(draft: Draft, depth: number, derive?: Derive): Write {
     [1, () => insertSelect(draft, table, depth)],
   );
   const written = draft.errs('unknown table') ? code.replace("('", "('z") : code;
-  return { code: effects.length === 1 && random.chance(0.2) ? `${written}.returning()` : written, effects };
+  if (effects.length > 1 || random.chance(0.75)) return { code: written, effects };
+  const from = `db.from(${quoted(table.name)})`;
+  const outputs = random.chance(0.5) && ownOutputs(draft, table);
+  if (!outputs) return { code: `${written}.returning()`, effects, returned: from };
+  return { code: `${written}.returning(${outputs})`, effects, returned: `${from}.select(${outputs})` };
 }

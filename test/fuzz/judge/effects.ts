@@ -78,11 +78,9 @@ function checkContents(
 type Ending = (...args: unknown[]) => Promise<Row[] | { count: number }>;
 type Writable = Record<'run' | 'all', Ending> & { prepare(): Writable };
 
-export const returnsRows = ({ code }: Generated) => code.endsWith('.returning()');
-
 function send(query: Generated, db: Db) {
   const { code, prepared } = query;
-  const ending = returnsRows(query) ? 'all' : 'run';
+  const ending = query.returned ? 'all' : 'run';
   if (!prepared) return evaluate<Writable>(code, db)[ending](PATIENCE);
   return evaluate<Writable>(prepared.code, db).prepare()[ending](evaluate(prepared.values), PATIENCE);
 }
@@ -99,20 +97,13 @@ async function writeAndCompare(tx: Db, query: Generated, effects: readonly Effec
     const [before, changes] = [await contents(effect), await changesOf(effect, tx)];
     const columns = tx.schema.tables.get(effect.table)?.columns ?? [];
     const lacking = columns.filter(({ name, nullable }) => !nullable && changes.some((row) => row[name] === null));
-    plans.push({
-      effect,
-      before,
-      changes,
-      lacking,
-      expected: expectationOf(
-        effect,
-        before,
-        changes,
-        columns.map(({ name }) => name),
-      ),
-    });
+    const names = columns.map(({ name }) => name);
+    plans.push({ effect, changes, lacking, expected: expectationOf(effect, before, changes, names) });
   }
   const [first] = plans as [(typeof plans)[0]];
+  const readReturnable = () => (query.returned ? evaluate<Runnable>(query.returned, tx).all(PATIENCE) : []);
+  const isDelete = first.effect.found === 'deleted';
+  let returnable = isDelete ? await readReturnable() : [];
   const result = await send(query, tx).catch((error) => {
     // MySQL has other words for a NULL that a select gives for JSON.
     if (!(error instanceof DatabaseError) || (error.kind !== 'not-null' && !/^Data truncated/.test(error.message)))
@@ -122,17 +113,13 @@ async function writeAndCompare(tx: Db, query: Generated, effects: readonly Effec
   // MariaDB and MySQL 5.7 take a NULL for the current time there.
   const getsNow = first.lacking.some(({ native }) => native === 'timestamp') && /^m/.test(tx.schema.dialect);
   if (!result || getsNow) return { excuse: 'does not fit its column' };
-  let returnable = first.before;
-  for (const { effect, expected } of plans) {
-    const after = await contents(effect);
-    checkContents(effect, expected, after, query);
-    if (effect === first.effect && effect.found !== 'deleted') returnable = after;
-  }
+  for (const { effect, expected } of plans) checkContents(effect, expected, await contents(effect), query);
+  if (!isDelete) returnable = await readReturnable();
   const { written } = first.expected;
   const count = Array.isArray(result) ? result.length : result.count;
   if (count !== written.size) throw new Finding('effect', `It counts ${count} rows, not ${written.size}`);
   const rows = returnable.filter((row) => written.has(keyOf(first.effect, row)));
-  if (Array.isArray(result) && !agree(result, rows, { sorted: new Set(), hasRoughValues: false }))
+  if (Array.isArray(result) && !agree(result, rows, query))
     throw new Finding('effect', `It returns ${shown(result)}, not ${shown(rows)}`);
   return {
     rows: plans.flatMap(({ changes }) => changes),

@@ -7,7 +7,6 @@
 import { ValueError } from 'sqlgen';
 import type { Generated } from '../grammar/queries.js';
 import type { Compiler, Question, Verdict } from './compiler.js';
-import { returnsRows } from './effects.js';
 import { endingOf } from './endings.js';
 import type { Installation } from './installation.js';
 import type { Fault, Outcome } from './outcome.js';
@@ -16,7 +15,7 @@ import type { Trial } from './trial.js';
 
 function questionOf(query: Generated): Question {
   const { code, prepared, effects } = query;
-  const ending = effects && !returnsRows(query) ? 'run' : 'all';
+  const ending = effects && !query.returned ? 'run' : 'all';
   if (prepared) return { code: prepared.code, ending: `.prepare().${ending}(${prepared.values})` };
   const next = !effects && endingOf(query) === 'cursorPage' ? '.cursorPage({ size: 2 })' : undefined;
   return { code, ending: `.${ending}()`, next };
