@@ -13,6 +13,7 @@ async function open(engine: (typeof engines)[number]) {
        create table boxes (id integer primary key, size integer, shelf_id integer, spare_id integer,
          foreign key (shelf_id) references shelves (id));
        create table notes (shelf_id integer, doc json, foreign key (shelf_id) references shelves (id));
+       create view large as select id, size from boxes where size > 10;
        insert into shelves values (1, 'a', '09:30:00', null), (2, 'b', '10:00:00', 1), (3, 'c', null, 2);
        update shelves set next_id = 3 where id = 1;
        insert into boxes values (1, 10, 1, 2), (2, 20, 2, 2), (3, 20, 2, 3);
@@ -22,7 +23,7 @@ async function open(engine: (typeof engines)[number]) {
   return { ...engine, rows, db: connectTo(await describeSchema(url), url) };
 }
 
-describe.each(await Promise.all(engines.map(open)))('$name', ({ db, rows }) => {
+describe.each(await Promise.all(engines.map(open)))('$name', ({ db, rows, name }) => {
   it('follows a path in a subquery back to the table that is written', async () => {
     const update = db.update('shelves').set({ label: 'B' }).where('boxes.shelf.next.label', '=', 'a');
     expect(await update.run()).toEqual({ count: 1 });
@@ -63,6 +64,29 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ db, rows }) => {
     expect((await notes.include('shelf', (shelf) => shelf.select('id')).page(second)).rows).toEqual([
       { n: 1, shelf: { id: 2 } },
     ]);
+  });
+
+  it('reads a view of the table that is written', async () => {
+    const large = db.from('large').select('id');
+    expect(await db.update('boxes').set({ size: 20 }).where('id', 'in', large).run()).toEqual({ count: 2 });
+    expect(
+      await db
+        .delete('boxes')
+        .where((e) => e.cmp('size', '>', e.from('large').select('max(size) as size')))
+        .run(),
+    ).toEqual({ count: 0 });
+  });
+
+  it('sorts groups against the order of their derived table', async () => {
+    const last = db.from('boxes').select('size').orderBy('size', 'desc').limit(9).as('last');
+    const groups = db.from(last).groupBy('size').select('size').orderBy('size');
+    expect(await groups.all()).toEqual([{ size: 10 }, { size: 20 }]);
+  });
+
+  it.runIf(name !== 'mysql')('reads a CTE with except twice', async () => {
+    const sizes = db.from('boxes').select('size').except(db.from('boxes').select('id as size'));
+    const query = db.with('sizes', sizes).from('sizes as a').join('sizes as b', 'a.size', 'b.size');
+    expect(await query.orderBy('a.size').all()).toEqual([{ size: 10 }, { size: 20 }]);
   });
 
   it('sets the column of children beside a joined table of their name', async () => {

@@ -62,14 +62,6 @@ export const ENGINE_FAULTS: readonly EngineFault[] = [
     remedy: { off: ['semijoin'] },
   },
   {
-    name: 'a CTE with INTERSECT or EXCEPT fails or loses rows where it is read twice',
-    engines: ['mysql8'],
-    sql: 'with x as (select n from a except select 5 from b) select x.n from x, x y where x.n = y.n',
-    right: ['10', '20'],
-    form: /with .* (intersect|except) /,
-    remedy: 'another server',
-  },
-  {
     name: 'a materialized semijoin in an ON drops an equality with a subquery',
     engines: ['mysql8'],
     sql: `select b.id from a left join b on exists (
@@ -77,6 +69,14 @@ export const ENGINE_FAULTS: readonly EngineFault[] = [
     right: ['null'],
     form: / on .*\(select .*\(select /,
     remedy: { off: ['materialization'] },
+  },
+  {
+    name: 'a window over what is known to be one row ignores its frame',
+    engines: ['mysql8'],
+    sql: 'select min(sum(id)) over (order by max(n) rows between 2 preceding and 1 preceding) from a',
+    right: ['null'],
+    form: / over \(.* (rows|range) between /,
+    remedy: 'another server',
   },
   {
     name: 'a loose index scan for DISTINCT or GROUP BY loses the NULLs',

@@ -92,8 +92,8 @@ export class FromWriter {
     const { table } = source;
     const { dialect } = state.scope.context;
     const alias = frame.aliasOf(source);
-    // Another database object, or `withSchema`, may name the same table.
-    const target = out.target?.table.definition === table.definition ? out.target : undefined;
+    // Another database object, or `withSchema`, may name the same table, and any view may read it.
+    const target = out.target?.table.definition === table.definition || table.definition?.view ? out.target : undefined;
     if (lateral) return ['lateral ', frame.write('ON', table.sql), ' as ', alias];
     if (isStored(table) && !filter && !target) {
       const named = table.sql === alias ? alias : `${table.sql} as ${alias}`;

@@ -24,6 +24,7 @@ import { mendedDistinct } from './workarounds/distinct.js';
 import { withNarrowedJoins } from './workarounds/full-join.js';
 import { asOneGroup } from './workarounds/one-group.js';
 import { slicesFirst } from './workarounds/skipped-rows.js';
+import { sortedAgain } from './workarounds/sorted-groups.js';
 import { FromWriter } from './write-from.js';
 
 export function openFrame(out: StatementWriter, scope: NameScope): Frame {
@@ -169,7 +170,7 @@ export function writeSelect(out: StatementWriter, asked: SelectState, listing: L
         : '',
     keys.length > 0 ? [' group by ', list([...keys, ...frame.dependents])] : '',
     having,
-    merging.isOneGroup || state.orderIsIdle ? '' : order,
+    merging.isOneGroup || state.orderIsIdle ? '' : sortedAgain(state, order),
     limitClause(dialect, state.limit, state.offset),
     lockClause(frame, state),
   ]);

@@ -2,6 +2,7 @@
 
 import { Query } from '../compile/query.js';
 import type { StatementWriter } from '../compile/statement-writer.js';
+import { cannotBeShared } from '../compile/workarounds/shared-cte.js';
 import { refuse, shown } from '../errors/refuse.js';
 import { isStored, type Table } from '../model/catalog.js';
 import { type Context, need } from '../model/context.js';
@@ -55,6 +56,7 @@ export function cte(name: string, given: unknown, materialized?: unknown): Table
     need(given.state.scope.context, 'materializedCtes', 'choice of whether a CTE is materialized');
     if (typeof materialized !== 'boolean') refuse('The materialized option takes true or false.');
   }
+  if (cannotBeShared(given.state.scope.context.dialect, given)) return given.asTable(name);
   const table: Table = given.asTable(
     name,
     reference(
