@@ -79,6 +79,14 @@ export const ENGINE_FAULTS: readonly EngineFault[] = [
     remedy: 'another server',
   },
   {
+    name: 'a window beside `group_concat` undoes the order of the groups',
+    engines: ['mariadb'],
+    sql: 'select id, rank() over (order by id desc), group_concat(s) from a group by id order by id limit 1',
+    right: ['1 4 x'],
+    form: /^(?=.* over \().*group_concat\(/s,
+    remedy: 'another server',
+  },
+  {
     name: 'a loose index scan for DISTINCT or GROUP BY loses the NULLs',
     engines: ['mysql'],
     sql: 'select distinct k from c where id not in (-7, -1, 12)',
