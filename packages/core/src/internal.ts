@@ -7,6 +7,7 @@ export { postgres } from './dialects/postgres/dialect.js';
 export { sqlite } from './dialects/sqlite/dialect.js';
 export * from './execution/executor.js';
 export * from './index.js';
+export type { ExpectedResult, OpenRecorder } from './model/recorder.js';
 export { QueryCache } from './reads/query-cache.js';
 export { withCollation } from './schema/collation.js';
 export * from './schema/definition.js';

@@ -1,4 +1,6 @@
 import type { Action, Statement } from '../execution/executor.js';
+import type { Context } from '../model/context.js';
+import { type ExpectedResult, recorder } from '../model/recorder.js';
 import { Assembly } from '../pieces/assembly.js';
 import type { Params } from '../pieces/bound.js';
 import type { SqlPart } from '../pieces/piece.js';
@@ -10,6 +12,7 @@ const MAX_KEPT_VALUES = 2000;
 
 /** A statement's text, and where each of its values comes from. */
 export class Plan {
+  private readonly context: Context;
   private readonly assembly: Assembly;
   private readonly shownText: string | undefined;
   private readonly readOnly: boolean;
@@ -30,6 +33,7 @@ export class Plan {
     readonly table?: string,
   ) {
     out.add(part);
+    this.context = out.context;
     this.assembly = new Assembly(out.context.dialect, out.chunks, out.inputs.toSql?.named);
     this.shownText = this.assembly.shownText;
     this.writes = !!out.writes;
@@ -71,9 +75,11 @@ export class Plan {
     return { text, values: names ? Object.fromEntries(names.map((name, i) => [name, values[i]])) : values };
   }
 
-  statement(args: readonly unknown[], params: Params | undefined): Statement {
+  /** `results` are what the codecs of a raw statement expect. */
+  statement(args: readonly unknown[], params: Params | undefined, results?: readonly ExpectedResult[]): Statement {
     const { action, table, target, readOnly, isBuilt, exactIntegers, once, shownText } = this;
     const values = this.values(args, params);
+    recorder?.statement(this.context, this.shown, isBuilt, results);
     return {
       text: this.assembly.text,
       values,

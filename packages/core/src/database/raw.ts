@@ -35,7 +35,10 @@ export async function queryRaw(
   options?: RunOptions,
 ) {
   const wanted = codecs && codecsOf(codecs);
-  const { rows, columns = [] } = await executor.query(planRaw(context, piece).statement([], undefined), options);
+  const { rows, columns = [] } = await executor.query(
+    planRaw(context, piece).statement([], undefined, wanted),
+    options,
+  );
   const twice = columns.find((name, i) => columns.indexOf(name) < i && (!codecs || Object.hasOwn(codecs, name)));
   if (twice !== undefined)
     throw new ValueError(`The result has two columns called ${shown(twice)}. Give one another name.`);

@@ -8,6 +8,7 @@ import type { Action, Result, RunOptions, TransactionOptions } from '../executio
 import type { StoredTable } from '../model/catalog.js';
 import { type Context, runningContext } from '../model/context.js';
 import type { OutputColumn } from '../model/expression.js';
+import { recorder } from '../model/recorder.js';
 import { inContext, type SelectState } from '../model/state.js';
 import type { Params } from '../pieces/bound.js';
 import { commented } from '../reads/comment.js';
@@ -58,6 +59,7 @@ export class Run {
   ) {
     this.session = outer;
     this.context = outer.context;
+    recorder?.enter();
   }
 
   /** The keys that lookups have found. */
