@@ -77,6 +77,7 @@ export type {
   ResultRow,
 } from './typing/endings.js';
 export type {
+  BuiltFor,
   Expr,
   Notes,
   Parameter,

@@ -72,7 +72,7 @@ export interface Problem<out Why> {
   readonly why: Why;
 }
 
-/** The engine of a subquery. */
+/** The engine that a subquery was built for. */
 export interface BuiltFor<in out Dialect> {
   readonly is: 'engine';
   readonly dialect?: Dialect;
