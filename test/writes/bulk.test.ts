@@ -148,6 +148,28 @@ describe.each(await stores())('$name', ({ db, dialect, schema, database, sent, r
     );
   });
 
+  test('many rows are stored as a few are', async () => {
+    const row = (sku: string, i: number) => ({
+      sku,
+      code: [null, `NULL${sku}`, `{"\\,${sku}}`][i % 3] ?? null,
+      price: i % 2 ? 0.1 : -999999.99,
+      active: i % 2 === 0,
+      specs: i % 3 ? { a: ['"\\', null] } : null,
+      picture: i % 2 ? Uint8Array.of(0, 92, 255) : null,
+      added: new Date(1e12 + i),
+    });
+    const rows = times(120, (i) => row(`p${i}`, i));
+    const stored = () =>
+      database.rows(
+        "select sku, code, price, active, specs, picture, added from products where sku like 'p%' order by id",
+      );
+    await db.insert('products').values(rows).run();
+    const many = await stored();
+    await reset();
+    for (const some of [rows.slice(0, 60), rows.slice(60)]) await db.insert('products').values(some).run();
+    expect([many.length, many]).toEqual([120, await stored()]);
+  });
+
   test('the parents of many different lookups are read together', async () => {
     await db
       .insert('makers')

@@ -121,6 +121,8 @@ export interface Writing {
   isUnchanged?(column: Typed, value: SqlPart): SqlPart;
   /** Encoded values as a table, whose columns are `column1`, `column2` and so on. `keys` of them come first, to join on. */
   givenRows(types: readonly ValueType[], rows: readonly (readonly unknown[])[], keys: number): SqlPart;
+  /** Whether that table is an array for each column, which the engine reads much faster than a long VALUES. */
+  readonly bindsArrays?: boolean;
   /** A column of that table, as a value to store. */
   givenCell?(column: Typed): SqlPart;
   /** Whether REPLACE is a statement. */

@@ -170,6 +170,7 @@ const create = (): Dialect => ({
   nesting,
   writing: {
     ...standardWriting,
+    bindsArrays: true,
     // A cast to the type without its length leaves it to the assignment to refuse what does not fit.
     givenRows: (types, rows) => {
       const arrays = types.map((_, i) => q`${new Value(arrayText(rows.map((row) => row[i])))}::text[]`);

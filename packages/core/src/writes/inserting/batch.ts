@@ -17,6 +17,9 @@ const [EXPRESSION_VALUES, EXPRESSION_BYTES] = [16, 1024];
 /** What any cell takes beside its text or bytes. */
 const CELL_BYTES = 24;
 
+/** More rows than this go as arrays, where the engine takes them. */
+const MAX_LISTED = 100;
+
 /** Inside `for in`, V8 knows this one's answer without a lookup, and not that of `Object.hasOwn`. */
 const isOwn = Object.prototype.hasOwnProperty;
 
@@ -119,16 +122,23 @@ export class Batch {
     return field && cells[field.at];
   }
 
-  /** The column list and VALUES. Its only row can have a condition instead. */
-  sql(onlyIf?: SqlPart): SqlPart {
+  /** The column list and VALUES. Its only row can have a condition instead. `isSent` says that nobody reads the text. */
+  sql(onlyIf?: SqlPart, isSent = false): SqlPart {
     const { rows, context } = this;
-    const { defaultOf } = context.dialect.writing;
+    const { defaultOf, givenRows, bindsArrays } = context.dialect.writing;
     // Unlike DEFAULT VALUES, naming some column works on every engine, for many rows, and ahead of ON CONFLICT.
     const fields = this.fields.length > 0 ? this.fields : [{ at: 0, column: anyColumn(this.table) }];
     let names = '';
     for (const { column } of fields) names += names ? `, ${column.sql}` : column.sql;
     const head = rows.length > 1 ? [` (${names}) `, ONCE] : ` (${names}) `;
-    if (this.isPlain && fields === this.fields && !onlyIf) return [head, 'values ', new PlainRows(rows)];
+    if (this.isPlain && fields === this.fields && !onlyIf) {
+      // A type of the user's own would have to be named, which takes rights that VALUES does not need.
+      const types =
+        isSent && bindsArrays && rows.length > MAX_LISTED ? this.fields.map(({ column }) => column.type) : undefined;
+      if (types?.every(({ nativeSchema, element }) => !nativeSchema && !element))
+        return q`${head}select * from ${givenRows(types, rows, 0)} as given`;
+      return [head, 'values ', new PlainRows(rows)];
+    }
     const lists = rows.map((cells) =>
       list(
         fields.map(({ at, column }) => {

@@ -57,7 +57,7 @@ async function attempt(run: Run, inserter: Inserter, part: InsertStatement): Pro
   const rows = part.rows.map(({ row }) => row);
   const send = async () => {
     if (inserter.emulatesReplace) await deleteReplaced(run, inserter, rows);
-    return await inserter.send(run, batch.sql(), reaction, length);
+    return await inserter.send(run, batch.sql(undefined, true), reaction, length);
   };
   if (inserter.readsBack) return await sendAndReadBack(run, inserter, rows, reaction, send);
   if (inserter.emulatesReplace) return await run.atomically(send);
