@@ -27,7 +27,7 @@ import { changeOf } from '../writes/change-builder.js';
 import { WriteBuilder } from '../writes/endings.js';
 import { insertInto } from '../writes/inserting/insert-builder.js';
 import { findOrInsert, merge } from '../writes/inserting/merge.js';
-import { linksOf } from '../writes/links.js';
+import { linksOf } from '../writes/linking/links.js';
 import { attach } from './attach.js';
 import type { Command } from './command.js';
 import type { Database, DatabaseOptions } from './database.js';

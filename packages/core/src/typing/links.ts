@@ -1,4 +1,4 @@
-/** The compiler's side of `writes/links.ts`. */
+/** The compiler's side of `writes/linking/links.ts`. */
 
 import type { RunOptions } from '../execution/executor.js';
 import type { SchemaShape, TableShape } from '../schema/shape.js';

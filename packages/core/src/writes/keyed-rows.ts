@@ -43,8 +43,11 @@ function spelled(type: ValueType, given: unknown): unknown {
 }
 
 /** As `keyText`, for a key that the caller wrote: `1.5` is `'1.50'`, and a UUID is the same in capitals. */
-export const givenKeyText = (table: StoredTable, names: readonly string[], key: readonly unknown[]): string =>
-  keyText(names.map((name, i) => spelled(columnOf(table, name).type, key[i])));
+export function givenKeyText(table: StoredTable, names: readonly string[], key: readonly unknown[]): string {
+  const parts = names.map((name, i) => spelled(columnOf(table, name).type, key[i]));
+  // The usual key is spared the JSON.
+  return parts.length === 1 && typeof parts[0] !== 'object' ? `=${parts[0]}` : keyText(parts);
+}
 
 export function inChunks<T>(items: readonly T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));

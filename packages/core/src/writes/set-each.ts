@@ -12,7 +12,7 @@ import { rootOf, Source } from '../model/scope.js';
 import type { Join } from '../model/state.js';
 import { Value } from '../pieces/bound.js';
 import { ONCE, Piece, q, type SqlPart } from '../pieces/piece.js';
-import { problemWith } from '../values/accept.js';
+import { checkFor } from '../values/accept.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { UNKNOWN } from '../values/value-types.js';
 import { admit } from './admit.js';
@@ -128,10 +128,10 @@ function* changesFor(
     // MySQL's update of a join reads each row several times, which pays only where it saves statements.
     entries.length > (context.dialect.writing.joinsTarget ? MAX_CASES : 1) &&
     change.state.order.length === 0 &&
-    key.every(
-      (column, i) =>
-        canJoinOn(context, column) && entries.every((entry) => !problemWith(column.type, entry.key[i], true)),
-    ) &&
+    key.every((column, i) => {
+      const problem = checkFor(column.type, true);
+      return canJoinOn(context, column) && !entries.some((entry) => problem(entry.key[i]));
+    }) &&
     varying.every(
       ([column, at]) => takesBareValue(context, column) && !entries.some(({ cells }) => cells[at] instanceof Piece),
     );
@@ -155,18 +155,23 @@ export async function changesOf(
   const isWatched = !context.hooks.isEmpty;
   let maxBytes: number | undefined;
   const names = key.map(({ name }) => name);
-  const isNumber = names.length === 1 && key[0]?.type.kind === 'int' && !key[0].type.codec;
-  const seen = new Set<unknown>();
+  const seen = new Set<string>();
   const open = new Map<string, RowGroup>();
   const groups: RowGroup[] = [];
+  let [columnSet, lastSet] = ['', [] as string[]];
   for (const some of inChunks(given, ROWS_AHEAD)) {
     const keyed = Array.from(some, (each) => {
       const row = rowOf(table, each);
-      const own = Object.entries(row).filter(([name, value]) => value !== undefined && !names.includes(name));
-      const values: PlainRow = { ...change.values, ...Object.fromEntries(own) };
+      const values: PlainRow = { ...change.values };
+      for (const name of Object.keys(row)) {
+        if (row[name] === undefined || names.includes(name)) continue;
+        // An assignment to this name would set the prototype.
+        if (name === '__proto__') Object.defineProperty(values, name, { value: row[name], enumerable: true });
+        else values[name] = row[name];
+      }
       const entryKey = names.map((name) => plainValue(row[name], params) ?? null);
       if (entryKey.includes(null)) throw new ValueError(`Each row of setEach needs its ${names.join(' and ')}.`);
-      if (seen.size === seen.add(isNumber ? entryKey[0] : givenKeyText(table, names, entryKey)).size)
+      if (seen.size === seen.add(givenKeyText(table, names, entryKey)).size)
         throw new ValueError(`Two rows of setEach have the same ${names.join(' and ')}.`);
       return { entryKey, values };
     });
@@ -183,12 +188,10 @@ export async function changesOf(
       const verdict = askHooks(context, source, 'update', values, params);
       if (isWatched) values = definedIn({ ...values, ...verdict?.forced });
       // A filter that may depend on the values holds for this row alone. DEFAULT can stand in no CASE.
-      const columnSet =
-        verdict?.filter && verdict.sawValues
-          ? `${groups.length}`
-          : Object.keys(values)
-              .sort()
-              .reduce((text, name) => `${text}\0${name.length}${values[name] === DEFAULT ? '!' : ':'}${name}`, '');
+      const set = Object.keys(values).map((name) => (values[name] === DEFAULT ? `\0${name}` : name));
+      if (verdict?.filter && verdict.sawValues) [columnSet, lastSet] = [`${groups.length}`, []];
+      else if (set.length !== lastSet.length || set.some((name, i) => name !== lastSet[i]))
+        [columnSet, lastSet] = [JSON.stringify(set.toSorted()), set];
       let group = open.get(columnSet);
       const columns = group?.columns ?? Object.keys(values).map((name) => writableColumn(table, name));
       const keyBytes = entryKey.reduce((sum: number, part) => sum + bytesOf(part), 0);

@@ -1,25 +1,25 @@
 /** The rows of a link table that belong to one owner, as `db.links` gives them. */
 
-import { ValueError } from '../errors/errors.js';
-import { refuse } from '../errors/refuse.js';
-import type { RunOptions } from '../execution/executor.js';
-import { from } from '../language/joins.js';
-import type { Expression } from '../model/expression.js';
-import { and, not, or } from '../model/junction.js';
-import type { NameScope } from '../model/scope.js';
-import type { Session } from '../reads/session.js';
-import type { PlainRow } from '../values/row-decoder.js';
-import { withHooks } from './change-sql.js';
-import { givenKey, givenNames, rowOf, uniqueKeysOf } from './columns.js';
-import { insertScope } from './inserting/insert-builder.js';
-import { insertRows } from './inserting/insert-rows.js';
-import { Inserter } from './inserting/inserter.js';
-import { ignoring } from './inserting/upsert.js';
-import { hasKey, inChunks, keysPerStatement } from './keyed-rows.js';
-import { readParents, withLookups } from './parents.js';
-import { Run } from './run.js';
-import { sendAll } from './send-change.js';
-import { tableOf } from './target.js';
+import { ValueError } from '../../errors/errors.js';
+import { refuse } from '../../errors/refuse.js';
+import type { RunOptions } from '../../execution/executor.js';
+import { from } from '../../language/joins.js';
+import type { Expression } from '../../model/expression.js';
+import { and, not, or } from '../../model/junction.js';
+import type { NameScope } from '../../model/scope.js';
+import type { Session } from '../../reads/session.js';
+import type { PlainRow } from '../../values/row-decoder.js';
+import { withHooks } from '../change-sql.js';
+import { givenKey, givenNames, rowOf, uniqueKeysOf } from '../columns.js';
+import { insertScope } from '../inserting/insert-builder.js';
+import { insertRows } from '../inserting/insert-rows.js';
+import { Inserter } from '../inserting/inserter.js';
+import { ignoring } from '../inserting/upsert.js';
+import { hasKey, inChunks, keysPerStatement } from '../keyed-rows.js';
+import { readParents, withLookups } from '../parents.js';
+import { Run } from '../run.js';
+import { sendAll } from '../send-change.js';
+import { tableOf } from '../target.js';
 
 export function linksOf(session: Session, name: unknown, owner: unknown) {
   const scope = insertScope(session, name);
