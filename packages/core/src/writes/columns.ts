@@ -144,7 +144,7 @@ export function cellSql(context: Context, column: StoredColumn, given: unknown):
 export function changedCellSql(context: Context, table: StoredTable, column: StoredColumn, given: unknown): SqlPart {
   const sql = cellSql(context, column, given);
   const kept = context.dialect.writing.keepingSrid?.(sql, `${table.ownSql}.${column.sql}`, column.type);
-  return kept && asExpression(given)?.type !== UNKNOWN ? kept : sql;
+  return kept && given !== DEFAULT && asExpression(given)?.type !== UNKNOWN ? kept : sql;
 }
 
 /** The unique keys, the primary one first. */
