@@ -39,7 +39,7 @@ function copyDeclarations(folder: string): void {
 export default defineConfig([
   {
     ...shared,
-    entry: { ...entry, cli: 'packages/codegen/src/cli/main.ts' },
+    entry: { ...entry, cli: 'packages/codegen/src/cli/main.ts', recorder: 'packages/codegen/src/record/recorder.ts' },
     format: 'esm',
     // The public types name Symbol.asyncDispose, which a user's `lib` may not include.
     banner: { dts: '/// <reference lib="esnext.disposable" />' },

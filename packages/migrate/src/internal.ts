@@ -18,6 +18,7 @@ export { asError, databaseOn, lineIn, loadModule, moduleAdvice, optsOut } from '
 export { failedAt, MigrationError } from './scripts/migration-error.js';
 export type { Placeholders } from './scripts/placeholders.js';
 export { headOf, readScript, statementsOf } from './scripts/script-file.js';
+export { optsOutOfTransaction } from './scripts/sections.js';
 export { type ScriptStatement, splitStatements } from './scripts/split-statements.js';
 export { mysqlStatement, syntaxes } from './syntax/dialects.js';
 export { blanked, spansOf } from './syntax/quoting.js';

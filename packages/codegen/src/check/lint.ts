@@ -1,11 +1,10 @@
 /** `check --lint`: mistakes that compile. */
 
-import { SqlgenError } from '@sqlgen/core';
 import { shownPath } from '@sqlgen/migrate';
 import type { ts as TypeScript } from 'ts-morph';
 import { type Compiler, loadCompiler } from '../emit/compiler.js';
 import { byText } from '../snapshot/snapshot.js';
-import { type OpenProject, openProjects } from './project.js';
+import { type OpenProject, openProjects, withTypes } from './project.js';
 
 /** A mistake that `check --lint` found. */
 export interface LintProblem {
@@ -161,12 +160,9 @@ class Linter {
 
 export function lint(projectPath: string, schemaPath: string): LintProblem[] {
   const compiler = loadCompiler();
-  const problems = openProjects(compiler, projectPath, schemaPath, { strictNullChecks: true }).flatMap((project) => {
-    // With no types, nothing would be found.
-    if (!project.schema.getImportDeclaration('sqlgen')?.getModuleSpecifierSourceFile())
-      throw new SqlgenError(`${shownPath(schemaPath)} cannot import sqlgen. Install the project's dependencies first.`);
-    return new Linter(compiler.ts, project).problems;
-  });
+  const problems = openProjects(compiler, projectPath, schemaPath, { strictNullChecks: true }).flatMap(
+    (project) => new Linter(compiler.ts, withTypes(project)).problems,
+  );
   return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()].sort(
     (a, b) => byText(a.file, b.file) || a.line - b.line || a.column - b.column,
   );

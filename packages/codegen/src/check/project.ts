@@ -62,3 +62,12 @@ export function openProjects(
     `The project ${shownPath(projectPath)} neither includes nor imports ${shownPath(schemaPath)}. Give the tsconfig.json of the code that does.`,
   );
 }
+
+/** Without sqlgen's types, a search for its calls would find none. */
+export function withTypes(project: OpenProject): OpenProject {
+  const { schema } = project;
+  if (schema.getImportDeclaration('sqlgen')?.getModuleSpecifierSourceFile()) return project;
+  throw new SqlgenError(
+    `${shownPath(schema.getFilePath())} cannot import sqlgen. Install the project's dependencies first.`,
+  );
+}

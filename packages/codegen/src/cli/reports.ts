@@ -66,13 +66,15 @@ function text(result: CheckResult, paint: Paint): string {
   return `${parts.filter(Boolean).join('\n\n')}\n`;
 }
 
-/** Workflow commands. GitHub wants paths from the root of the repository. */
-function github(result: CheckResult): string {
+/** A workflow command. GitHub wants paths from the root of the repository. */
+export function annotation(level: string, path: string, title: string, message: string, place = ''): string {
   const data = (value: string) => value.replace(/[%\r\n]/g, encodeURIComponent);
-  const annotation = (level: string, path: string, title: string, message: string, place = '') => {
-    const file = relative(process.env.GITHUB_WORKSPACE ?? '.', resolve(path)).replaceAll('\\', '/');
-    return `::${level} file=${data(file).replace(/[:,]/g, encodeURIComponent)}${place},title=${title}::${data(message)}`;
-  };
+  const property = (value: string) => data(value).replace(/[:,]/g, encodeURIComponent);
+  const file = relative(process.env.GITHUB_WORKSPACE ?? '.', resolve(path)).replaceAll('\\', '/');
+  return `::${level} file=${property(file)}${place},title=${property(title)}::${data(message)}`;
+}
+
+function github(result: CheckResult): string {
   const problem = codeProblem(result);
   const lines = [
     ...(result.brokenQueries ?? []).map(({ file, line, column, message }) =>
@@ -95,6 +97,6 @@ function github(result: CheckResult): string {
   return `${lines.join('\n')}\n`;
 }
 
-const json = (result: CheckResult): string => `${JSON.stringify(result, null, 2)}\n`;
+export const json = (result: object): string => `${JSON.stringify(result, null, 2)}\n`;
 
 export const checkReports = { text, json, github };

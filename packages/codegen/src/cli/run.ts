@@ -6,6 +6,8 @@ import { addDiagram } from './diagram.js';
 import { addInit } from './init.js';
 import { addMigrate } from './migrate.js';
 import { addPull } from './pull.js';
+import { addRecord } from './record.js';
+import { addVerify } from './verify.js';
 
 /** Runs the command line and gives its exit code: 0 fine, 1 drift, 2 could not do the job. */
 export async function run(args: readonly string[]): Promise<number> {
@@ -20,6 +22,8 @@ export async function run(args: readonly string[]): Promise<number> {
   addPull(cli);
   addCheck(cli);
   addMigrate(cli);
+  addRecord(cli);
+  addVerify(cli);
   addDiagram(cli);
 
   try {

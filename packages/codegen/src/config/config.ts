@@ -1,6 +1,7 @@
 import type { DialectName, RelationDefinition } from '@sqlgen/core';
 import type { DatabaseTarget } from '@sqlgen/drivers';
 import type { MigrationConfig } from '@sqlgen/migrate';
+import type { VerifyConfig } from './verify-config.js';
 
 /** A URL, or the same connection fields that `connect` takes. */
 export type Connection = DatabaseTarget;
@@ -131,6 +132,8 @@ export interface Config extends SchemaOptions, MigrationConfig {
   readonly lint?: boolean | undefined;
   /** Which changes make `check` fail: `any` by default. */
   readonly failOn?: 'any' | 'breaking' | undefined;
+  /** The settings of `sqlgen verify`. */
+  readonly verify?: VerifyConfig | undefined;
 }
 
 /**

@@ -7,6 +7,7 @@ import type { Config, Connection, Override, SchemaOptions } from './config.js';
 import { findConfigFile, loadConfigFile } from './config-file.js';
 import { type Environment, readEnvFile } from './env-file.js';
 import { validateConfig } from './validate.js';
+import type { VerifyConfig } from './verify-config.js';
 
 /** What every command takes. These win over the config file. */
 export interface Options extends Config {
@@ -27,6 +28,8 @@ export interface Settings {
   readonly image: string | undefined;
   readonly binary: string | undefined;
   readonly placeholders: Config['placeholders'];
+  /** The folder of the config file, or else the working folder. */
+  readonly root: string;
   /** The folder of the migrations. */
   readonly migrations: string;
   readonly runner: Pick<Config, 'directUrl' | 'lockTimeout' | 'lockRetries'>;
@@ -34,6 +37,7 @@ export interface Settings {
   readonly project: string | undefined;
   readonly lint: boolean;
   readonly failOn: 'any' | 'breaking';
+  readonly verify: VerifyConfig;
   readonly schema: SchemaOptions;
   /** The config and env files, which may not exist. */
   readonly files: readonly string[];
@@ -112,6 +116,7 @@ export async function resolveSettings(options: Options): Promise<Settings> {
     project,
     lint = false,
     failOn = 'any',
+    verify,
     ...schema
   } = rest;
   const server = flags.image || flags.binary ? flags : { image, binary };
@@ -127,6 +132,7 @@ export async function resolveSettings(options: Options): Promise<Settings> {
     image: server.image,
     binary: server.binary,
     placeholders,
+    root: folder,
     migrations,
     // The config's direct URL leads to the config's database, not to one that a flag names.
     runner: { directUrl: source === flags ? flags.directUrl : directUrl, lockTimeout, lockRetries },
@@ -134,6 +140,7 @@ export async function resolveSettings(options: Options): Promise<Settings> {
     project,
     lint,
     failOn,
+    verify: { ...config.verify, ...withoutUndefined(verify ?? {}) },
     schema: withoutUndefined({
       ...schema,
       overrides: importedFrom(out, flags.overrides ? cwd : folder, schema.overrides),

@@ -3,6 +3,7 @@
 import { SqlgenError } from '@sqlgen/core';
 import * as v from 'valibot';
 import { type Config, forms, isPerAction } from './config.js';
+import { deployOrders, verifyLists } from './verify-config.js';
 
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -127,6 +128,14 @@ const config = fields(
     project: text,
     lint: flag,
     failOn: oneOf('any', 'breaking'),
+    verify: fields(
+      optional({
+        order: oneOf(...deployOrders),
+        failOn: listOf(oneOf(...verifyLists)),
+        acceptScans: listOf(text),
+        ignore: listOf(text),
+      }),
+    ),
     ...schemaOptions,
   }),
 );
