@@ -46,14 +46,22 @@ const filesIn = (root: string, folder: string, ending: string) =>
     .filter((file) => file.endsWith(ending))
     .map((file) => join(folder, file));
 
-export const pagesOf = (root: string) => ['README.md', 'CONTRIBUTING.md', ...filesIn(root, 'docs', '.md')];
+export const pagesOf = (root: string) => [
+  'README.md',
+  'CONTRIBUTING.md',
+  'CHANGELOG.md',
+  ...filesIn(root, 'docs', '.md'),
+];
+
+/** The tutorial's files make up a project of their own, which test/install compiles and runs. */
+const TUTORIAL = 'docs/tutorial.md';
 
 /** Every sample of the docs and of the sources' JSDoc. */
 export function projectSamples(root: string): Sample[] {
   const read = (file: string) => readFileSync(join(root, file), 'utf8');
   const sources = readdirSync(join(root, 'packages')).flatMap((name) => filesIn(root, `packages/${name}/src`, '.ts'));
   return [
-    ...pagesOf(root).flatMap((file) => markdownSamples(file, read(file))),
+    ...pagesOf(root).flatMap((file) => (file === TUTORIAL ? [] : markdownSamples(file, read(file)))),
     ...sources.flatMap((file) => jsDocSamples(file, read(file))),
   ];
 }

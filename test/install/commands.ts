@@ -6,7 +6,8 @@ export interface Outcome {
 }
 
 // A user's shell has neither pnpm's NODE_PATH, which would resolve our dependencies, nor a test runner's variables.
-const { NODE_PATH, NODE_OPTIONS, NODE_ENV, DATABASE_URL, ...env } = process.env;
+const { NODE_PATH, NODE_OPTIONS, NODE_ENV, DATABASE_URL, ...userEnv } = process.env;
+export const env = userEnv;
 
 export function run(cwd: string, file: string, ...args: string[]): Promise<Outcome> {
   return new Promise((resolve) => {
