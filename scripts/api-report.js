@@ -18,22 +18,30 @@ const files = readdirSync(join(root, 'dist'), { recursive: true })
 const program = ts.createProgram(files, { module: ts.ModuleKind.NodeNext, noLib: true, types: [] });
 const checker = program.getTypeChecker();
 
-function exportsOf({ name, file }) {
-  const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
-  return `## ${name}\n\n${symbols
-    .map((symbol) => `- \`${symbol.name}\``)
-    .sort()
-    .join('\n')}`;
+const DECLARATIONS_ONLY = 'Exported only so that your declaration files can name it.';
+
+const symbolsOf = ({ file }) => checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
+const targetOf = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
+const exported = new Set(entries.flatMap(symbolsOf).flatMap((symbol) => targetOf(symbol).declarations ?? []));
+
+function exportsOf(entry) {
+  const lines = symbolsOf(entry).map((symbol) => {
+    const comment = ts.displayPartsToString(targetOf(symbol).getDocumentationComment(checker));
+    return `- \`${symbol.name}\`${comment.includes(DECLARATIONS_ONLY) ? ' (only for declaration files)' : ''}`;
+  });
+  return `## ${entry.name}\n\n${lines.sort().join('\n')}`;
 }
 
 /** Sorted by name, so that moving code between files changes nothing. The sort is stable, so overloads keep their order. */
-function declarations() {
+function declarations(areExported) {
   const all = files.flatMap((path) => {
     const file = program.getSourceFile(path);
     return file.statements
       .filter((statement) => !ts.isImportDeclaration(statement) && !ts.isExportDeclaration(statement))
-      .map((statement) => ({
-        name: (statement.name ?? statement.declarationList.declarations[0].name).text,
+      .map((statement) => ({ statement, declared: statement.declarationList?.declarations[0] ?? statement }))
+      .filter(({ declared }) => exported.has(declared) === areExported)
+      .map(({ statement, declared }) => ({
+        name: declared.name.text,
         text: printer.printNode(ts.EmitHint.Unspecified, statement, file).replace(/^(export )?(declare )?/, ''),
       }));
   });
@@ -49,12 +57,20 @@ Written by \`npm run api\` and compared by CI. A change here is a change to what
 
 ${entries.map(exportsOf).join('\n\n')}
 
-## Declarations
+## Exported declarations
 
-The exports, and the types that they refer to.
+Programs can import these by name.
 
 \`\`\`ts
-${declarations()}
+${declarations(true)}
+\`\`\`
+
+## Internal declarations
+
+The exports refer to these, but programs cannot import them, so their names may change in any release.
+
+\`\`\`ts
+${declarations(false)}
 \`\`\`
 `;
 

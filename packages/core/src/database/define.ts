@@ -83,7 +83,8 @@ export const defineFunction = untyped.defineFunction as unknown as <const Takes 
 ) => SqlFunction<Takes, Value, K>;
 
 /**
- * Declares an aggregate of the database. A query that uses it is held to the rules of grouping.
+ * Declares an aggregate of the database. A query that uses it gets the same GROUP BY checks as for a built-in
+ * aggregate.
  *
  * @example
  * import { codec, defineAggregate } from 'sqlgen';

@@ -42,7 +42,8 @@ export interface Identifier {
 
 export interface SqlTag {
   /**
-   * Makes a piece. What is interpolated is a value or a piece, never text.
+   * Makes a piece of SQL. Whatever you interpolate is bound as a value or inserted as another piece, never pasted in as
+   * text.
    *
    * @example
    * import { sql } from 'sqlgen';
@@ -52,7 +53,7 @@ export interface SqlTag {
     text: TemplateStringsArray,
     ...parts: Parts
   ): Sql<ParamsIn<Parts[number]>>;
-  /** The piece that adds nothing. */
+  /** An empty piece. */
   readonly empty: Sql;
   /** The pieces in order, with nothing between them. It is associative. */
   concat<const Pieces extends readonly AnyExpr[]>(...pieces: Pieces): Sql<ParamsIn<Pieces[number]>>;
@@ -131,7 +132,8 @@ function createTag(): Record<keyof SqlTag, unknown> {
 }
 
 /**
- * SQL of your own. What is interpolated is a value or a piece, never text.
+ * The template tag for raw SQL. Whatever you interpolate is bound as a value or inserted as another piece, never pasted
+ * in as text.
  *
  * @example
  * import { sql } from 'sqlgen';
@@ -140,7 +142,8 @@ function createTag(): Record<keyof SqlTag, unknown> {
 export const sql = /* @__PURE__ */ createTag() as SqlTag;
 
 /**
- * A value that is given later, to a prepared query. It takes the type of the column that it meets.
+ * A value that is given later, to a prepared query. It takes the type of the column that it is compared with or written
+ * to.
  *
  * @example
  * import { param } from 'sqlgen';
@@ -152,7 +155,7 @@ export function param<const Name extends string>(name: Name): Parameter<Name> {
 }
 
 /**
- * Makes text match itself in a `like` pattern.
+ * Escapes the wildcards in a text, so that a `like` pattern matches it literally.
  *
  * @example
  * import { escapeLike } from 'sqlgen';

@@ -18,7 +18,10 @@ import { type Reading, readingOf } from './reading.js';
 import { withRowLimit } from './row-limit.js';
 import { changesOf, rowsOf, targetOf } from './rows.js';
 
-/** Tables that are known only at run time, under any alias. */
+/**
+ * Tables that are known only at run time, under any alias.
+ * Exported only so that your declaration files can name it.
+ */
 export type ObjectScope = Scope<DynamicSchema, Record<string, Joined<DynamicTable, never>>, string, never>;
 
 /** A database as it is at run time. */

@@ -173,9 +173,9 @@ type Aggregated<X extends AnyScope, Name, A, C, More = never> = AsExpr<
 export type Aggregate<X extends AnyScope, Name extends AggregateName> = <const A, C = unknown>(
   value: AggregateArg<X, Name, A>,
   options?: {
-    /** Takes each value once. */
+    /** Ignores duplicate values. */
     readonly distinct?: AggregateInput<X, Name, A> extends { kind: JsonKind } ? false : A extends '*' ? false : boolean;
-    /** Takes only the rows that pass. */
+    /** Aggregates only the rows that match this condition. */
     readonly filter?: ConditionArg<ScopeFor<X, AggregateInput<X, Name, A>>, C, 'an aggregate'>;
   },
 ) => Settled<A, { is: Aggregated<X, Name, A, C> }>;
@@ -189,7 +189,7 @@ export interface Aggregates<in out X extends AnyScope> {
    */
   readonly count: (() => Expr<number, 'int', UsesAggregate>) & Aggregate<X, 'count'>;
   /**
-   * Like the other aggregates it is `null` over no rows. Over a to-many path it is a value for each row.
+   * The total. Like the other aggregates, it is `null` over no rows. Over a to-many path it is a value for each row.
    *
    * @example
    * db.from('authors').select((e) => ({ copies: e.sum('books.stock') }));
@@ -197,9 +197,9 @@ export interface Aggregates<in out X extends AnyScope> {
   readonly sum: Aggregate<X, 'sum'>;
   /** The mean, which keeps its fraction. */
   readonly avg: Aggregate<X, 'avg'>;
-  /** The least number, text or moment. */
+  /** The smallest number, text, date or time. */
   readonly min: Aggregate<X, 'min'>;
-  /** The greatest number, text or moment. */
+  /** The largest number, text, date or time. */
   readonly max: Aggregate<X, 'max'>;
   /**
    * Joins texts, with a comma unless another separator is given.

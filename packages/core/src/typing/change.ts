@@ -125,21 +125,21 @@ export interface Change<
   in out Lack extends Lacking,
   in out QueryNotes,
 > {
-  /** As in a query. Paths work too. */
+  /** Chooses the rows to write, with the same conditions and paths as in a query. */
   readonly where: ChangeWhere<X, Action, Lack, QueryNotes>;
-  /** All the conditions so far, or this one. */
+  /** Adds a condition by OR, as in `(all earlier conditions) OR this`. */
   readonly orWhere: ChangeWhere<X, Action, Lack, QueryNotes>;
   /** Adds the filter of a fragment that has no other clause. */
   readonly use: ChangeUse<X, Action, Lack, QueryNotes>;
-  /** Keeps the row with this primary key. */
+  /** Chooses the row with this primary key. */
   whereKey(key: KeyOf<TargetOf<X>>): NextChange<X, Action, Exclude<Lack, 'filter'>, QueryNotes>;
-  /** Calls a function with this write, and gives its result. */
+  /** Calls a function with this write, and returns its result. */
   pipe<Result>(step: (write: NextChange<X, Action, Lack, QueryNotes>) => Result): Result;
-  /** Ends each statement of this write with a comment, which the server's logs show. */
+  /** Appends a comment to each statement of this write, which the server's logs show. */
   comment(text: string): NextChange<X, Action, Lack, QueryNotes>;
-  /** Says that all rows are meant. Without it, a write that has no filter is refused. */
+  /** Confirms that every row of the table is to be written. Without it, a write that has no filter is refused. */
   everyRow(): NextChange<X, Action, Exclude<Lack, 'filter'>, QueryNotes>;
-  /** Only the first table is written. The others pick its rows, and give values. */
+  /** Joins a table to choose rows or supply values. Only the first table is written. */
   readonly join: ChangeJoin<X, Action, Lack, QueryNotes, never>;
   /** A join that also keeps the rows with no match. */
   readonly leftJoin: ChangeJoin<X, Action, Lack, QueryNotes, null>;
@@ -149,13 +149,16 @@ export interface Change<
     direction?: 'asc' | 'desc',
     nulls?: 'nulls first' | 'nulls last',
   ): NextChange<X, Action, Lack, Add<QueryNotes, Needs<SortNotes<X, Key>>>>;
-  /** Writes at most so many rows, on every engine. It is no filter. */
+  /** Writes at most this many rows, on every engine. The write still needs a filter. */
   limit<Name = never>(count: CountArg<Name>): NextChange<X, Action, Lack, Add<QueryNotes, CountNotes<Name>>>;
-  /** Drops a clause again. Without its `where`, a write needs another filter. */
+  /** Removes a clause. Without its `where`, a write needs another filter. */
   clear<Clause extends 'where' | 'orderBy' | 'limit'>(
     clause: Clause,
   ): NextChange<X, Action, Lack | (Clause extends 'where' ? 'filter' : never), QueryNotes>;
-  /** Takes a step unless `value` is `undefined`, `null` or `false`. A filter in it does not count as the write's filter. */
+  /**
+   * Applies the callback unless `value` is `undefined`, `null` or `false`. A filter in it does not count as the write's
+   * filter.
+   */
   when<Value, NewNotes>(
     value: Value,
     step: (
@@ -164,7 +167,7 @@ export interface Change<
     ) => { readonly '~noted': NewNotes; readonly '~scope': X },
   ): NextChange<X, Action, Lack, NewNotes>;
   /**
-   * Gives back the written rows. It takes what `select` takes, and with nothing gives every column.
+   * Returns the written rows. It takes the same arguments as `select`, and with none returns every column.
    *
    * @example
    * await db.update('books').set({ stock: 0 }).where({ id: 1 }).returning('title', 'author.name').all();
@@ -172,8 +175,8 @@ export interface Change<
   readonly returning: ReturningMethod<X, Action, Noted<QueryNotes>, Why<Action, Lack>>;
 
   /**
-   * Runs it, and gives the number of rows that it matched. With `changed`, an update on MySQL or MariaDB also tells how
-   * many of them now hold other values.
+   * Runs the write, and returns the number of rows that it matched. With `changed`, an update on MySQL or MariaDB also
+   * reports how many of them now hold other values.
    *
    * @example
    * // mysql
@@ -183,18 +186,18 @@ export interface Change<
     this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>,
     options?: RunOptions & { readonly changed?: Changed & (false | undefined | ChangedOf<X, Action>) },
   ): Promise<[Changed] extends [true] ? ChangeResult : WriteResult>;
-  /** The engine's plan, in the engine's own columns. With `analyze` the write is run, and then undone. */
+  /** Returns the query plan, in the engine's own columns. With `analyze` the write is run, and then rolled back. */
   explain(
     this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>,
     options?: ExplainOptions<AnalyzeWriteArg<X['schema']>>,
   ): Promise<Record<string, unknown>[]>;
-  /** Its text and values, ready for the driver. A write of several statements has none. */
+  /** Returns the SQL text and its values without running it. It throws for a write that takes several statements. */
   toSql(this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>): CompiledSql;
   toSql(
     this: Ready<X, Noted<QueryNotes>, Why<Action, Lack>>,
     options: NamedValues,
   ): CompiledSql<Record<string, unknown>>;
-  /** The same endings, which then take the values of its `param`s. */
+  /** Prepares the write. The result has the same methods to run it, which take a value for each `param`. */
   prepare(
     this: Unless<WhyOf<Noted<QueryNotes>> | Why<Action, Lack>>,
   ): PreparedChange<ParamsArg<Noted<QueryNotes>>, ChangedOf<X, Action>>;
@@ -235,8 +238,8 @@ export interface Update<
   in out QueryNotes = Notes<never>,
 > extends Change<X, 'update', Lack, QueryNotes> {
   /**
-   * The new values, or a callback that gives them, for expressions over the old row. `undefined` leaves a column out. A
-   * path such as `'order_items.quantity'` sets a column of the rows' children.
+   * The new values, or a callback that returns them with expressions over the old row. `undefined` leaves a column out.
+   * A path such as `'order_items.quantity'` sets a column of the rows' children.
    *
    * @example
    * await db.update('books').set((e) => ({ stock: e.subtract('stock', 1), in_print: true })).where({ id: 1 }).run();

@@ -16,7 +16,7 @@ export interface CompiledSql<Values = unknown[]> {
 }
 
 export interface NamedValues {
-  /** Writes `:name` placeholders, and gives the values as an object. */
+  /** Writes `:name` placeholders, and returns the values as an object. */
   readonly named: true;
 }
 
@@ -33,7 +33,7 @@ export type AnalyzeArg<S extends SchemaShape> = Offered<
 
 /** Which page `page` gives. */
 export interface PageOptions extends RunOptions {
-  /** Counts from 1, which is the default. */
+  /** The page number. The first page, and the default, is 1. */
   readonly number?: number | undefined;
   readonly size: number;
 }
@@ -41,7 +41,7 @@ export interface PageOptions extends RunOptions {
 /** What `page` gives. */
 export interface Page<Row> {
   rows: Row[];
-  /** The rows of all pages. */
+  /** The number of rows on all pages together. */
   total: number;
   pages: number;
   number: number;
@@ -50,7 +50,7 @@ export interface Page<Row> {
 
 /** Which page `cursorPage` gives. */
 export interface CursorOptions extends RunOptions {
-  /** The `next` of the page before; none for the first. */
+  /** The `next` cursor of the previous page. Leave it out for the first page. */
   readonly after?: string | null | undefined;
   readonly size: number;
 }
@@ -58,7 +58,7 @@ export interface CursorOptions extends RunOptions {
 /** What `cursorPage` gives. */
 export interface CursorPage<Row> {
   rows: Row[];
-  /** `null` on the last page. */
+  /** The cursor for the next page, or `null` on the last page. */
   next: string | null;
 }
 
@@ -131,49 +131,50 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
   readonly '~merges': Merges<X, Noted<QueryNotes> | Out['uses']>;
 
   /**
-   * All rows.
+   * Runs the query, and returns all its rows.
    *
    * @example
    * const books = await db.from('books').select('title').all();
    */
   all(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<ResultOfEnding<X, Out, Mapped>[]>;
   /**
-   * The first row, or `undefined`.
+   * Runs the query, and returns the first row, or `undefined` if there is none.
    *
    * @example
    * const newest = await db.from('books').orderBy('published', 'desc').first();
    */
   first(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<ResultOfEnding<X, Out, Mapped> | undefined>;
   /**
-   * The only row. With none or several it fails, with the kind `no-rows` or `too-many-rows`.
+   * Runs the query, and returns its only row. Otherwise it throws a `DatabaseError` of kind `no-rows` or
+   * `too-many-rows`.
    *
    * @example
    * const customer = await db.from('customers').where({ email: 'reader@example.com' }).one();
    */
   one(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<ResultOfEnding<X, Out, Mapped>>;
   /**
-   * The one selected column of the only row.
+   * Returns the value of a query that has one column and one row.
    *
    * @example
    * const copies = await db.from('books').select('sum(stock) as copies').value();
    */
   value(this: Ready<X, Out, QueryNotes, NotOneColumn<X, Out>>, options?: RunOptions): Promise<Final<X, Out>['value']>;
   /**
-   * How many rows `all` would give.
+   * Counts the rows that `all` would return.
    *
    * @example
    * const soldOut = await db.from('books').where({ stock: 0 }).count();
    */
   count(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<number>;
   /**
-   * Whether `all` would give a row.
+   * Returns whether the query has any rows.
    *
    * @example
    * const soldOut = await db.from('books').where({ stock: 0 }).exists();
    */
   exists(this: Ready<X, Out, QueryNotes>, options?: RunOptions): Promise<boolean>;
   /**
-   * The row with this primary key, or `undefined`.
+   * Returns the row with this primary key, or `undefined`.
    *
    * @example
    * const book = await db.from('books').find(1);
@@ -185,21 +186,21 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
     options?: RunOptions,
   ): Promise<ResultOfEnding<X, Out, Mapped> | undefined>;
   /**
-   * The rows, fetched as they are consumed.
+   * Returns an async iterable that fetches rows as they are consumed.
    *
    * @example
    * for await (const book of db.from('books').stream()) console.log(book.title);
    */
   stream(this: Ready<X, Out, QueryNotes>, options?: RunOptions): AsyncIterableIterator<ResultOfEnding<X, Out, Mapped>>;
   /**
-   * One page by its number, with the total.
+   * Returns one page by its number, and the total number of rows.
    *
    * @example
    * const { rows, total, pages } = await db.from('books').orderBy('title').page({ number: 2, size: 20 });
    */
   page(this: Ready<X, Out, QueryNotes>, options: PageOptions): Promise<Page<ResultOfEnding<X, Out, Mapped>>>;
   /**
-   * One page by keyset, which is as fast at the end as at the start.
+   * Returns one page by keyset pagination, which is as fast on the last page as on the first.
    *
    * @example
    * const byTitle = db.from('books').orderBy('title');
@@ -211,7 +212,7 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
     options: CursorOptions,
   ): Promise<CursorPage<ResultOfEnding<X, Out, Mapped>>>;
   /**
-   * The engine's plan, in the engine's own columns.
+   * Returns the query plan, in the engine's own columns.
    *
    * @example
    * // postgres
@@ -222,7 +223,7 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
     options?: ExplainOptions<AnalyzeArg<X['schema']>>,
   ): Promise<Record<string, unknown>[]>;
   /**
-   * The text and values, for any client.
+   * Returns the SQL text and its values without running the query, for use with any client.
    *
    * @example
    * const { text, values } = db.from('books').where({ id: 1 }).toSql();
@@ -237,7 +238,7 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
    */
   toString(): string;
   /**
-   * The same endings, compiled once, taking the values of `param`.
+   * Builds the SQL once. The result has the same methods to run it, which take a value for each `param`.
    *
    * @example
    * import { param } from 'sqlgen';
@@ -253,18 +254,18 @@ export interface Endings<in out X extends AnyScope, in out Out extends AnyOutput
     AnalyzeArg<X['schema']>
   >;
   /**
-   * Passes each row through a function. Only an ending can follow.
+   * Passes each row through a function. No clause can follow it, only a method that runs the query.
    *
    * @example
    * const titles = await db.from('books').select('title').map((book) => book.title).all();
    */
   map<Row>(change: (row: ResultOfEnding<X, Out, Mapped>) => Row): Endings<X, Out, QueryNotes, [Row]>;
-  /** Gives each row to a class's constructor. Only an ending can follow. */
+  /** Passes each row to a class's constructor. No clause can follow it, only a method that runs the query. */
   into<Row>(Class: new (row: ResultOfEnding<X, Out, Mapped>) => Row): Endings<X, Out, QueryNotes, [Row]>;
 }
 
 /**
- * The row that a query gives.
+ * The type of a query's rows.
  *
  * @example
  * import type { ResultRow } from 'sqlgen';

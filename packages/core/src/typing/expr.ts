@@ -6,6 +6,7 @@ import type { Refused } from './refused.js';
 /**
  * What a query or an expression uses, for the checks at the query's end. The parameter is unused on purpose: it plays no
  * part in assignment, so `query = query.orderBy(...)` compiles. What is forgotten that way is checked at run time.
+ * Exported only so that your declaration files can name it.
  */
 export interface Notes<_Noted> {
   readonly '~notes': true;
@@ -28,7 +29,10 @@ export interface Expr<out Value = unknown, out Kind = string, Uses = never> {
   readonly '~uses': Notes<Uses>;
 }
 
-/** What `e.ref` gives: an expression that groups and sorts as its name does. Any other expression can replace it. */
+/**
+ * What `e.ref` gives: an expression that groups and sorts as its name does. Any other expression can replace it.
+ * Exported only so that your declaration files can name it.
+ */
 export interface RefExpr<out Value, out Kind, Uses, Name> extends Expr<Value, Kind, Uses> {
   readonly '~ref'?: Notes<Name>;
 }
@@ -50,23 +54,32 @@ export interface Special {
   readonly '~uses': unknown;
 }
 
+/** Exported only so that your declaration files can name it. */
 export interface UsesAggregate {
   readonly is: 'aggregate';
 }
+/** Exported only so that your declaration files can name it. */
 export interface UsesWindow {
   readonly is: 'window';
 }
-/** What a subquery uses of the query around it. */
+/**
+ * What a subquery uses of the query around it.
+ * Exported only so that your declaration files can name it.
+ */
 export interface UsesOuter<out Uses> {
   readonly is: 'outer';
   readonly uses: Uses;
 }
+/** Exported only so that your declaration files can name it. */
 export interface UsesParam<out Name, in Value> {
   readonly is: 'param';
   readonly name: Name;
   readonly accept: (value: Value) => void;
 }
-/** A fault that is reported where the query ends. */
+/**
+ * A fault that is reported where the query ends.
+ * Exported only so that your declaration files can name it.
+ */
 export interface Problem<out Why> {
   readonly is: 'problem';
   readonly why: Why;

@@ -85,16 +85,16 @@ type Kinds<Results> = [Exclude<KindIn<Results>, 'unknown'>] extends [never]
 
 /** A CASE, whose results are values or expressions of one family. */
 export interface Case<in out X extends AnyScope, in out Results, in out Uses> {
-  /** Adds a branch. The first whose condition holds gives the result. */
+  /** Adds a branch. The first branch whose condition is true gives the result. */
   when<C = unknown, const R = never>(
     condition: ConditionArg<X, C, 'an expression'>,
     result: OfKind<R, Given<R>, Kinds<Results>>,
   ): Settled<C, { is: Case<X, Results | Given<R>, Uses | ConditionUses<X, C>> }>;
-  /** Ends it with the result for the rows that pass no condition. */
+  /** Ends the CASE, with the result for rows that match no branch. */
   else<const R>(
     result: OfKind<R, Given<R>, Kinds<Results>>,
   ): Settled<R, { is: Combined<Results | Given<R>, NullIn<Results | Given<R>>, Uses> }>;
-  /** Ends it with `null` for the rows that pass no condition. */
+  /** Ends the CASE. Rows that match no branch get `null`. */
   end(): Combined<Results, null, Uses>;
 }
 
@@ -128,7 +128,7 @@ export interface ExpressionBuilder<in out X extends AnyScope>
     Aggregates<X>,
     ListAggregates<X> {
   /**
-   * A column, where a string would be a value.
+   * Refers to a column. Use it where a plain string would be a value, as on the right side of a comparison.
    *
    * @example
    * db.from('order_items').where('unit_price', '<', (e) => e.ref('book.price'));
@@ -137,7 +137,7 @@ export interface ExpressionBuilder<in out X extends AnyScope>
     reference: Arg<X, A>,
   ): Settled<A, { is: RefExpr<ValueIn<Operand<X, A>>, KindIn<Operand<X, A>>, UsesIn<Operand<X, A>>, A> }>;
   /**
-   * A value, where a string would be a reference.
+   * Makes a bound value. Use it where a plain string would name a column, as in a function's arguments.
    *
    * @example
    * db.from('authors').select((e) => ({ country: e.coalesce('country', e.val('unknown')) }));
@@ -150,7 +150,7 @@ export interface ExpressionBuilder<in out X extends AnyScope>
   /** Calls a function that is written on `ExpressionsOn`, for the `from` table or for the one with this alias. */
   readonly use: UseHelper<X>;
   /**
-   * A comparison. A string on the left is a reference, and anything on the right is a value.
+   * Compares two things. A string on the left names a column, and one on the right is a value.
    *
    * @example
    * db.from('reviews').where((e) => e.cmp(e.length('body'), '>', e.ref('rating')));
@@ -160,16 +160,16 @@ export interface ExpressionBuilder<in out X extends AnyScope>
     operator: Op,
     right: Right<Term<X, L>, Op, V>,
   ): Settled<L, { is: Test<ComparisonNull<Term<X, L>, Op, V>, ComparisonUses<Term<X, L>, Op, V>> }>;
-  /** Takes conditions, or arrays of them. With none it is true. */
+  /** Combines conditions, or arrays of them, with AND. With none it is true. */
   readonly and: JunctionMethod<X>;
   /**
-   * Takes conditions, or arrays of them. With none it is false.
+   * Combines conditions, or arrays of them, with OR. With none it is false.
    *
    * @example
    * db.from('books').where((e) => e.or({ stock: 0 }, e.not({ 'title like': 'A%' })));
    */
   readonly or: JunctionMethod<X>;
-  /** The opposite of a condition. As in SQL, it is NULL where the condition is. */
+  /** Negates a condition. As in SQL, it is NULL where the condition is. */
   not<C = unknown>(
     condition: ConditionArg<X, C, 'an expression'>,
   ): Settled<C, { is: Test<ConditionNull<X, C>, ConditionUses<X, C>> }>;
@@ -197,18 +197,18 @@ export interface ExpressionBuilder<in out X extends AnyScope>
     | (Q extends AnyQuery ? Unwrapped<Noted<Q['~carried']>> | Q['~inList' & keyof Q] : never)
   >;
   /**
-   * Whether a relation leads to any row that passes the filter.
+   * Whether a relation leads to any row that matches the filter.
    *
    * @example
    * db.from('authors').where((e) => e.some('books', { in_print: true, 'price <': 10 }));
    */
   readonly some: Quantifier<X>;
-  /** Whether a relation leads to no row that passes the filter. */
+  /** Whether a relation leads to no row that matches the filter. */
   readonly none: Quantifier<X>;
-  /** Whether all rows of a relation pass the filter, which holds too where there is none. */
+  /** Whether all rows of a relation match the filter. It is true if there are no rows. */
   readonly every: Quantifier<X>;
   /**
-   * A subquery, which reaches the tables of this query by their aliases.
+   * Starts a subquery, which can refer to the tables of this query by their aliases.
    *
    * @example
    * db.from('authors as a').select((e) => ({
@@ -224,7 +224,7 @@ export interface ExpressionBuilder<in out X extends AnyScope>
    */
   readonly when: Case<X, never, never>['when'];
   /**
-   * Starts a window.
+   * Starts a window definition, as OVER does in SQL.
    *
    * @example
    * db.from('books').select((e) => ({ place: e.over().partitionBy('author_id').orderBy('published').rank() }));

@@ -9,7 +9,7 @@ import type { NoTables } from './write-values.js';
 
 /** A registered hook or guard. */
 export interface Hook {
-  /** Ends it, also for queries that were built or prepared while it held. */
+  /** Removes the hook or guard, also from queries that are already built or prepared. */
   remove(): void;
 }
 
@@ -27,7 +27,7 @@ export interface BeforeEvent<S extends SchemaShape, A extends Action, Name exten
   readonly columns: readonly string[];
   /** In an insert, one row; in an update, the new values. */
   readonly values: A extends 'insert' | 'update' ? Values<HookedTable<S, Name>> : undefined;
-  /** Hides the rows that do not pass. It means nothing in an insert. */
+  /** Hides the rows that do not match. It does nothing in an insert. */
   readonly where: <C = unknown>(
     condition: ConditionArg<ScopeOfTable<S, HookedTable<S, Name>, Last<Name>>, C, 'WHERE'>,
   ) => void;
@@ -41,12 +41,12 @@ export interface BeforeEvent<S extends SchemaShape, A extends Action, Name exten
 export interface AfterEvent<S extends SchemaShape, A extends Action, Name extends string> {
   readonly action: A;
   readonly table: HookedName<S, Name>;
-  /** The rows that were read or matched. */
+  /** The number of rows that were read or matched. */
   readonly count: number;
   readonly durationMs: number;
-  /** Of a select: its result, which for a stream comes in parts. */
+  /** For a select: its result, which for a stream comes in parts. */
   readonly rows: A extends 'select' ? readonly unknown[] : undefined;
-  /** Of a select: its text, without values. */
+  /** For a select: its text, without values. */
   readonly sql: A extends 'select' ? string : undefined;
   /** As in the result of `run`. */
   readonly insertId: A extends 'insert' ? number | bigint | string | undefined : undefined;

@@ -58,8 +58,8 @@ export interface EmptyInsert<
   in out Uses = never,
 > {
   /**
-   * One row, or many as an array or any iterable; or a callback that gives them, for expressions. Rows may leave out
-   * different columns. However many statements they take, all are written or none.
+   * The rows to insert: one object, an array, any iterable, or a callback that returns them with expressions. Rows may
+   * leave out different columns. Either all of them are written or none is.
    *
    * @example
    * await db.insert('authors').values([{ name: 'Jane Austen', born: 1775 }, { name: 'Homer' }]).run();
@@ -68,7 +68,7 @@ export interface EmptyInsert<
     rows: Checked<R, { is: RowsCheck<S, T, R> }>,
   ): Insert<S, T, Name, Notes<Uses | RowUses<S, T, RowIn<ResultOf<R>>>>>;
   /**
-   * Rows as arrays, in the order of a list of columns.
+   * The rows to insert as arrays, in the order of a list of columns.
    *
    * @example
    * await db.insert('authors').values(['name', 'born'], [['Jane Austen', 1775], ['Homer', null]]).run();
@@ -78,7 +78,7 @@ export interface EmptyInsert<
     rows: NoInfer<Iterable<Positional<T, Columns>> | AsyncIterable<Positional<T, Columns>>>,
   ): Insert<S, T, Name, Notes<Uses>>;
   /**
-   * The rows of a query, whose outputs are matched with the columns by name.
+   * Inserts the rows of a query, whose columns are matched with the table's by name.
    *
    * @example
    * await db.insert('authors').select(db.from('customers').select('name')).run();
@@ -155,20 +155,20 @@ export interface Insert<
   in out QueryNotes = Notes<never>,
 > {
   /**
-   * Leaves out the rows that would break a unique key: any, or only the `key` or `index` that is named. Any other error
-   * is still one.
+   * Skips rows that conflict on any unique key, or only on the `key` or `index` that you name. Other errors still
+   * throw.
    *
    * @example
    * await db.insert('tags').values({ name: 'poetry' }).ignoreDuplicates({ key: ['name'] }).run();
    */
   ignoreDuplicates<const Key = unknown>(options?: ConflictTarget<T, Key>): Insert<S, T, Name, QueryNotes>;
-  /** Deletes the rows that a new one would clash with, on any unique key. */
+  /** Deletes the rows that a new one would conflict with, on any unique key. */
   replace(): Insert<S, T, Name, QueryNotes>;
   /**
    * Updates the row that has the same `key`, and inserts the rest. `update` lists the columns that take the new value
-   * where a row gives one, or gives expressions; by default it is all but the primary key. `index` names a unique index in place of
-   * the `key`, such as a partial one. With `where`, only an existing row that passes it is updated. Without the `strict`
-   * option, MySQL and MariaDB react to any unique key, whichever `key` is named.
+   * where a row gives one, or gives expressions; by default it is every column except the primary key. `index` names a
+   * unique index in place of the `key`, such as a partial one. With `where`, only an existing row that matches it is
+   * updated. Without the `strict` option, MySQL and MariaDB react to any unique key, whichever `key` is named.
    *
    * @example
    * const book = { isbn: '9780141439587', title: 'Emma', author_id: 1, price: 8, published: '1815-12-23', stock: 5 };
@@ -193,9 +193,9 @@ export interface Insert<
       UpdateUses<S, T, ResultOf<U>> | (unknown extends C ? never : Needs<ConditionUses<UpsertScope<S, T, Name>, C>>)
     >
   >;
-  /** Ends each statement of this write with a comment, which the server's logs show. */
+  /** Appends a comment to each statement of this write, which the server's logs show. */
   comment(text: string): Insert<S, T, Name, QueryNotes>;
-  /** Takes a step unless `value` is `undefined`, `null` or `false`. */
+  /** Applies the callback unless `value` is `undefined`, `null` or `false`. */
   when<Value, NewNotes>(
     value: Value,
     step: (
@@ -204,17 +204,17 @@ export interface Insert<
     ) => Insert<S, T, Name, NewNotes>,
   ): Insert<S, T, Name, NewNotes>;
   /**
-   * Gives back the written rows. It takes what `select` takes, and with nothing gives every column.
+   * Returns the written rows. It takes the same arguments as `select`, and with none returns every column.
    *
    * @example
    * const tag = await db.insert('tags').values({ name: 'poetry' }).returning().one();
    */
   readonly returning: ReturningMethod<ScopeOfTable<S, T, Last<Name>>, 'insert', Noted<QueryNotes>>;
 
-  /** Runs it, and gives the number of rows that it wrote. */
+  /** Runs the insert, and returns the number of rows that it wrote. */
   run(this: WriteReady<Noted<QueryNotes>>, options?: RunOptions): Promise<WriteResult<CounterOf<T>>>;
   /**
-   * Runs it, and gives the primary keys of the written rows, in order.
+   * Runs the insert, and returns the primary keys of the written rows, in order.
    *
    * @example
    * const [first, second] = await db.insert('tags').values([{ name: 'poetry' }, { name: 'drama' }]).ids();
@@ -223,15 +223,15 @@ export interface Insert<
     this: WriteReady<Noted<QueryNotes>, T['primaryKey'] extends readonly [] ? 'This table has no primary key' : never>,
     options?: RunOptions,
   ): Promise<IdOf<T>[]>;
-  /** The engine's plan, in the engine's own columns. With `analyze` the write is run, and then undone. */
+  /** Returns the query plan, in the engine's own columns. With `analyze` the write is run, and then rolled back. */
   explain(
     this: WriteReady<Noted<QueryNotes>>,
     options?: ExplainOptions<AnalyzeWriteArg<S>>,
   ): Promise<Record<string, unknown>[]>;
-  /** Its text and values, ready for the driver. A write of several statements has none. */
+  /** Returns the SQL text and its values without running it. It throws for a write that takes several statements. */
   toSql(this: WriteReady<Noted<QueryNotes>>): CompiledSql;
   toSql(this: WriteReady<Noted<QueryNotes>>, options: NamedValues): CompiledSql<Record<string, unknown>>;
-  /** The same endings, which then take the values of its `param`s. */
+  /** Prepares the write. The result has the same methods to run it, which take a value for each `param`. */
   prepare(this: Unless<WhyOf<Noted<QueryNotes>>>): PreparedWrite<ParamsArg<Noted<QueryNotes>>, CounterOf<T>> & {
     ids(params: ParamsArg<Noted<QueryNotes>>, options?: RunOptions): Promise<IdOf<T>[]>;
   };

@@ -43,18 +43,18 @@ type LinkRows<S extends SchemaShape, T extends TableShape, Owner, R, Need> = Che
 
 /** A change to links. Nothing is sent before `run`. */
 export interface LinkChange {
-  /** Runs it as a whole or not at all, and gives the number of links that it removed or wrote. */
+  /** Runs the change atomically, and returns the number of links that it removed or wrote. */
   run(options?: RunOptions): Promise<WriteResult>;
 }
 
 /** The rows of a link table that belong to one owner. Each method takes objects of the table's other columns. */
 export interface Links<in out S extends SchemaShape, in out T extends TableShape, in out Owner> {
-  /** Adds those that are not there yet. */
+  /** Adds the links that do not exist yet. */
   add<R = unknown>(rows: LinkRows<S, T, Owner, R, T['required']>): LinkChange;
-  /** Removes those that are there. */
+  /** Removes these links, and skips any that do not exist. */
   remove<R = unknown>(
     rows: LinkRows<S, T, Owner, R, Extract<T['required'], LinkKey<T['uniqueKeys'], Owner>>>,
   ): LinkChange;
-  /** Makes these the only ones. A link that stays keeps the columns that its row leaves out. */
+  /** Replaces all of the owner's links with these. A link that stays keeps the columns that its row leaves out. */
   replace<R = unknown>(rows: LinkRows<S, T, Owner, R, T['required']>): LinkChange;
 }

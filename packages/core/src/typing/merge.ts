@@ -37,7 +37,10 @@ type Matching<S extends SchemaShape, T extends TableShape, M, F, Lock> = M exten
       : Refused<NotUnique<T, keyof M, false>>
   : Hints<T>;
 
-/** `merge` and `findOrInsert`. */
+/**
+ * `merge` and `findOrInsert`.
+ * Exported only so that your declaration files can name it.
+ */
 export type OneRow<S extends SchemaShape, Result> = <
   const Name extends string,
   M = unknown,

@@ -19,7 +19,10 @@ import type {
 import type { AnyScope, RootOf, TableStep } from './references.js';
 import type { KindOf } from './rows.js';
 
-/** One column of a result. `Column` is the column that it is, if it is no more than that. */
+/**
+ * One column of a result. `Column` is the column that it is, if it is no more than that.
+ * Exported only so that your declaration files can name it.
+ */
 export interface Output<out Name, out Value, out Kind, out Uses, out Column = never> {
   name: Name;
   value: Value;
@@ -44,7 +47,10 @@ export interface AnyQuery {
 
 export type RowFrom<Out extends AnyOutput> = { [O in Out as O['name']]: O['value'] } & {};
 
-/** The table that a query's outputs make. */
+/**
+ * The table that a query's outputs make.
+ * Exported only so that your declaration files can name it.
+ */
 export interface OutputShape<in out Out extends AnyOutput> {
   row: RowFrom<Out>;
   kinds: { [O in Out as O['name']]: O['kind'] };
@@ -135,18 +141,25 @@ export type Widened<Out extends AnyOutput, More> = Out extends unknown
   ? Output<Out['name'], Out['value'] | More, Out['kind'], Out['uses'], Out['column']>
   : never;
 
-/** What a query notes, beside the marks of expressions and words such as `distinct` and `locked`. */
+/**
+ * What a query notes, beside the marks of expressions and words such as `distinct` and `locked`.
+ * Exported only so that your declaration files can name it.
+ */
 export interface GroupedBy<out Column, out Key, out Admits> {
   is: 'group';
   column: Column;
   key: Key;
   admits: Admits;
 }
+/** Exported only so that your declaration files can name it. */
 export interface GroupedByOutput<out Name> {
   is: 'output';
   name: Name;
 }
-/** Columns that HAVING or ORDER BY reads. `Key` is the column, or the expression, that a distinct query must select. */
+/**
+ * Columns that HAVING or ORDER BY reads. `Key` is the column, or the expression, that a distinct query must select.
+ * Exported only so that your declaration files can name it.
+ */
 export interface Reads<out Clause, out Columns, out Key = never> {
   is: 'reads';
   clause: Clause;
@@ -154,7 +167,10 @@ export interface Reads<out Clause, out Columns, out Key = never> {
   key: Key;
 }
 
-/** A table that a lock's `of` names. */
+/**
+ * A table that a lock's `of` names.
+ * Exported only so that your declaration files can name it.
+ */
 export interface LocksOf<out Alias> {
   is: 'lock';
   alias: Alias;
@@ -194,7 +210,10 @@ type Unselected<Out extends AnyOutput, N> =
   | `${Exclude<FieldOf<N, 'reads', 'key'>, Out['column']> & string} is not selected, so a distinct query cannot sort by it`
   | `${Extract<Out, Nested>['name']} is an include, which a distinct query cannot have`;
 
-/** A fault of a set operation that arises only if a clause follows it. */
+/**
+ * A fault of a set operation that arises only if a clause follows it.
+ * Exported only so that your declaration files can name it.
+ */
 export interface BareOnly<out Why> {
   is: 'bare';
   why: Why;

@@ -13,6 +13,7 @@ export interface TableStep {
   table: TableShape;
   null: null;
 }
+/** Exported only so that your declaration files can name it. */
 export interface Joined<out Table, out Null> {
   table: Table;
   null: Null;
@@ -32,7 +33,10 @@ export interface AnyScope {
   outputs: { name: string };
 }
 
-/** The names that a query's references can use: its tables by alias, and the query around it. */
+/**
+ * The names that a query's references can use: its tables by alias, and the query around it.
+ * Exported only so that your declaration files can name it.
+ */
 export interface Scope<
   in out Schema,
   in out Tables,

@@ -143,7 +143,7 @@ type Unindexed<X extends AnyScope, A, H = Operand<X, A>> = 'postgres' extends X[
 
 export interface Scalars<in out X extends AnyScope> {
   /**
-   * Arithmetic has the wider type of its operands: decimal, then float, then BIGINT.
+   * The product, of the wider type of its operands: decimal, then float, then BIGINT.
    *
    * @example
    * db.from('order_items').select((e) => ({ total: e.multiply('quantity', 'unit_price') }));
@@ -153,7 +153,7 @@ export interface Scalars<in out X extends AnyScope> {
   readonly add: Arithmetic<X>;
   /** The difference, of the wider type of its operands. */
   readonly subtract: Arithmetic<X>;
-  /** Never drops the fraction, and is `null` where the divisor is zero. */
+  /** The quotient, with its fraction even for integers. It is `null` where the divisor is zero. */
   divide<const A, const B>(
     left: Arg<X, A, NumberKind>,
     right: RightNumber<X, A, B>,
@@ -163,7 +163,7 @@ export interface Scalars<in out X extends AnyScope> {
     left: Arg<X, A, NumberKind>,
     right: RightTerm<X, A, B>,
   ): Settled<A, { is: Combined<Numbers<X, A, B>, null> }>;
-  /** The number without its sign. */
+  /** The absolute value. */
   readonly abs: OfNumber<X>;
   /** Rounds down. */
   readonly floor: OfNumber<X>;
@@ -176,7 +176,7 @@ export interface Scalars<in out X extends AnyScope> {
   /** The lesser of two; `null` if either is, on every engine. */
   readonly least: Extreme<X>;
   /**
-   * A number from 0 up to 1, drawn anew for each row.
+   * A number from 0 up to 1, different for each row.
    *
    * @example
    * db.from('books').orderBy((e) => e.random()).limit(3);
@@ -184,7 +184,7 @@ export interface Scalars<in out X extends AnyScope> {
   random(): Expr<number, 'float'>;
 
   /**
-   * `null` if any part is.
+   * Concatenates texts. The result is `null` if any part is.
    *
    * @example
    * db.from('books').select((e) => ({ label: e.concat('title', e.val(' by '), 'author.name') }));
@@ -193,21 +193,21 @@ export interface Scalars<in out X extends AnyScope> {
     first: Arg<X, A, Text>,
     ...rest: { [I in keyof Rest]: Arg<X, Rest[I], Text> }
   ): Settled<A, { is: Gives<string, 'text', Operand<X, A | Rest[number]>> }>;
-  /** In lower case. SQLite changes only ASCII letters. */
+  /** Converts to lower case. SQLite changes only ASCII letters. */
   readonly lower: OfText<X>;
-  /** In upper case. SQLite changes only ASCII letters. */
+  /** Converts to upper case. SQLite changes only ASCII letters. */
   readonly upper: OfText<X>;
-  /** Drops the spaces at both ends. */
+  /** Removes spaces from both ends. */
   readonly trim: OfText<X>;
-  /** In characters. */
+  /** The length of a text, in characters. */
   length<const A>(text: Arg<X, A, Text>): Settled<A, { is: Gives<number, 'int', Operand<X, A>> }>;
-  /** `from` and `to` are values. */
+  /** Replaces each occurrence of `from` with `to`. Both are values, not column names. */
   replace<const A, F, T>(
     text: Arg<X, A, Text>,
     from: OfKind<F, Given<F>, Text>,
     to: OfKind<T, Given<T>, Text>,
   ): Settled<A, { is: Gives<string, 'text', Operand<X, A> | Given<F | T>> }>;
-  /** The first character is number 1. */
+  /** A part of a text. The first character is at position 1. */
   substring<const A>(
     text: Arg<X, A, Text>,
     start: number,
@@ -221,7 +221,7 @@ export interface Scalars<in out X extends AnyScope> {
    */
   collate<const A>(text: Arg<X, A, Text>, name: string): Settled<A, { is: Gives<string, 'text', Operand<X, A>> }>;
 
-  /** The present moment, by the database's clock. */
+  /** The current date and time, from the database's clock. */
   now(): Expr<Date, 'datetime'>;
   /**
    * @example
@@ -243,7 +243,7 @@ export interface Scalars<in out X extends AnyScope> {
     unit: NoInfer<DateUnit<KindIn<Operand<X, A>>>>,
   ): Settled<A, { is: Gives<Exclude<ValueIn<Operand<X, A>>, null>, KindIn<Operand<X, A>>, Operand<X, A | By>> }>;
   /**
-   * The start of the unit that a moment is in, of the same type. A week starts on Monday.
+   * Truncates a date or datetime to the start of a unit, keeping its type. A week starts on Monday.
    *
    * @example
    * db.from('orders').select((e) => ({ month: e.dateTrunc('month', 'placed_at'), n: e.count() })).groupBy('month');
@@ -283,7 +283,7 @@ export interface Scalars<in out X extends AnyScope> {
       >;
     }
   >;
-  /** A cast to `int` drops the fraction. `scale` rounds a decimal. */
+  /** Converts to another type. A cast to `int` drops the fraction. `scale` rounds a decimal. */
   cast<const A, To extends keyof CastsTo>(
     operand: Arg<X, A, CastsFrom[NoInfer<To>]>,
     to: To,

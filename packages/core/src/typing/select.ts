@@ -92,18 +92,18 @@ export interface Select<
    */
   readonly join: JoinMethod<X, Out, QueryNotes, 'inner'>;
   /**
-   * As `join`, and keeps the rows that nothing matches. The new table's columns are nullable.
+   * LEFT JOIN: like `join`, but keeps rows that have no match. The new table's columns are nullable.
    *
    * @example
    * db.from('books as b').leftJoin('reviews as r', 'r.book_id', 'b.id').select('b.title', 'r.rating');
    */
   readonly leftJoin: JoinMethod<X, Out, QueryNotes, 'left'>;
-  /** Keeps the new table's rows that nothing matches. All earlier columns become nullable. */
+  /** RIGHT JOIN: keeps the new table's rows that have no match. All earlier columns become nullable. */
   readonly rightJoin: JoinMethod<X, Out, QueryNotes, 'right'>;
-  /** Keeps the unmatched rows of both sides. It is emulated where the engine lacks it. */
+  /** FULL JOIN: keeps the unmatched rows of both sides. It is emulated where the engine lacks it. */
   readonly fullJoin: JoinMethod<X, Out, QueryNotes, 'full'>;
   /**
-   * Pairs each row with each row of a table.
+   * CROSS JOIN: pairs every row with every row of a table.
    *
    * @example
    * db.from('books').crossJoin('tags').select('title', 'name');
@@ -125,11 +125,11 @@ export interface Select<
    * );
    */
   readonly joinLateral: Lateral<X, Out, QueryNotes, never>;
-  /** As `joinLateral`, and keeps the rows for which the derived table is empty. */
+  /** Like `joinLateral`, but keeps the rows for which the derived table is empty. */
   readonly leftJoinLateral: Lateral<X, Out, QueryNotes, null>;
 
   /**
-   * Keeps the rows that pass this, and all earlier filters.
+   * Adds a condition, which is combined with the earlier ones by AND.
    *
    * @example
    * db.from('books')
@@ -139,7 +139,7 @@ export interface Select<
    */
   readonly where: Where<X, Out, QueryNotes>;
   /**
-   * Keeps the rows that pass all earlier filters, or this.
+   * Adds a condition by OR, as in `(all earlier conditions) OR this`.
    *
    * @example
    * db.from('books').where({ in_print: true }).where('stock', '>', 0).orWhere({ id: 1 });
@@ -147,7 +147,8 @@ export interface Select<
   readonly orWhere: Where<X, Out, QueryNotes>;
 
   /**
-   * Adds to the result: columns, paths, `t.*`, `aggregate(column) as name`, or a callback of named expressions.
+   * Adds columns to the result. It takes column names, paths, `t.*`, `aggregate(column) as name`, or a callback that
+   * returns named expressions.
    *
    * @example
    * db.from('books')
@@ -159,7 +160,8 @@ export interface Select<
     ...rest: { [I in keyof Rest]: ItemArg<X, Rest[I]> }
   ): Select<X, Out | AllSelected<X, Item, Rest>, QueryNotes>;
   /**
-   * Nests the rows of a relation in the result, in the same statement. A callback or a fragment says what it takes of them.
+   * Nests the rows of a relation in the result, in the same statement. Pass a callback or a fragment to select, filter,
+   * sort or limit them.
    *
    * @example
    * db.from('authors').select('name').include('books', (books) => books.select('title').orderBy('title').limit(3));
@@ -169,7 +171,7 @@ export interface Select<
     build?: ((rows: Select<ScopeAlong<X, Thing<Item>>>) => Q) | FragmentOn<RouteOf<X, Item>['table'], F>,
   ): Select<X, Out | Included<X, Item, [F] extends [never] ? Q : LevelOf<X, Item, F>>, QueryNotes>;
   /**
-   * Drops the rows that repeat an earlier one.
+   * Removes duplicate rows.
    *
    * @example
    * db.from('authors').select('country').distinct();
@@ -187,17 +189,17 @@ export interface Select<
     ...rest: { [I in keyof Rest]: KeyArg<Seeing<X, Out>, Rest[I], 'GROUP BY'> }
   ): Select<Regrouped<X, true>, Out, Add<QueryNotes, GroupNotes<X, Out, Key | Rest[number]>>>;
   /**
-   * Filters groups, by aggregates or the names of outputs. With no group and no aggregate, it filters rows.
+   * Filters groups, by aggregates or by the names of selected values. With no group and no aggregate, it filters rows.
    *
    * @example
    * db.from('reviews').groupBy('book_id').select('book_id').having('count(*)', '>', 2);
    */
   readonly having: Having<X, Out, QueryNotes>;
-  /** Keeps the groups that pass all earlier filters, or this. */
+  /** Adds a condition on groups by OR, as in `(all earlier conditions) OR this`. */
   readonly orHaving: Having<X, Out, QueryNotes>;
 
   /**
-   * Adds a key to sort by: a column, the name of an output, or an expression.
+   * Adds a sort key: a column, the name of a selected value, or an expression.
    *
    * @example
    * db.from('authors').orderBy('born', 'desc', 'nulls last').orderBy((e) => e.lower('name'));
@@ -208,7 +210,7 @@ export interface Select<
     nulls?: 'nulls first' | 'nulls last',
   ): Select<X, Out, Add<QueryNotes, SortNotes<Seeing<X, Out>, Key>>>;
   /**
-   * Takes at most this many rows. In an include, it counts for each parent.
+   * Returns at most this many rows. In an include, the limit applies to each parent.
    *
    * @example
    * db.from('books').orderBy('title').limit(10).offset(20);
@@ -218,17 +220,18 @@ export interface Select<
   offset<Name = never>(count: CountArg<Name>): Select<X, Out, Add<QueryNotes, 'offset' | CountNotes<Name>>>;
 
   /**
-   * The distinct rows of both queries, whose outputs are matched by name. Later clauses apply to the whole.
+   * Returns the distinct rows of both queries, whose columns are matched by name. Later clauses apply to the combined
+   * result.
    *
    * @example
    * db.from('authors').select('name').union(db.from('customers').select('name')).orderBy('name').limit(10);
    */
   readonly union: SetOperation<X, Out, QueryNotes, never, 'unique'>;
-  /** As `union`, and keeps the rows that repeat. */
+  /** Like `union`, but keeps duplicates. */
   readonly unionAll: SetOperation<X, Out, QueryNotes, never, never>;
-  /** The distinct rows that both queries give. */
+  /** Returns the distinct rows that are in both queries. */
   readonly intersect: SetOperation<X, Out, QueryNotes, Lacks<X['schema'], 'intersect', 'intersect'>, 'unique'>;
-  /** The distinct rows that the other query does not give. */
+  /** Returns the distinct rows that are not in the other query. */
   readonly except: SetOperation<X, Out, QueryNotes, Lacks<X['schema'], 'intersect', 'except'>, 'unique'>;
 
   /**
@@ -240,7 +243,7 @@ export interface Select<
    */
   clear<C extends ClearableClause>(clause: C): Cleared<X, Out, QueryNotes, C>;
   /**
-   * Makes it a derived table, for `from` and the joins.
+   * Names the query as a derived table, for `from` and the joins.
    *
    * @example
    * const rated = db.from('reviews').groupBy('book_id').select('book_id', 'avg(rating) as rating').as('rated');

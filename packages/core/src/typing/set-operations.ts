@@ -93,7 +93,10 @@ export type SetOperation<X extends AnyScope, Out extends AnyOutput, QueryNotes, 
   >
 >;
 
-/** A schema with common table expressions. They are kept apart, since the map of tables is too large to intersect. */
+/**
+ * A schema with common table expressions. They are kept apart, since the map of tables is too large to intersect.
+ * Exported only so that your declaration files can name it.
+ */
 export interface WithCtes<in out S extends SchemaShape, in out Ctes> {
   dialect: S['dialect'];
   features: S['features'];
@@ -133,7 +136,7 @@ type StepFault<A extends AnyOutput, Q> =
       : never);
 
 interface CteOptions<in out S extends SchemaShape> {
-  /** PostgreSQL and SQLite: whether the query is worked out once and kept, or merged into each query that reads it. */
+  /** PostgreSQL and SQLite: whether the query is computed once, or inlined wherever it is used. */
   readonly materialized?: Offered<
     boolean,
     ServerLacks<S, 'postgres', 'choice of whether a CTE is materialized', { sqlite: 'insertReturning' }>
@@ -172,7 +175,8 @@ export interface Reader<in out S extends SchemaShape, in out Ctes = unknown, in 
     codecs?: Columns,
   ): ValuesList<[Columns] extends [never] ? OutputShape<ValueOutputs<Rows[number & keyof Rows]>> : CodecShape<Columns>>;
   /**
-   * Names a query for those that follow. A server without WITH gets a derived table at each use.
+   * Defines a common table expression (CTE) for the statement that follows. A server without WITH gets a derived table
+   * at each use.
    *
    * @example
    * db.with('sold', db.from('order_items').groupBy('book_id').select('book_id', 'sum(quantity) as copies'))
@@ -186,8 +190,8 @@ export interface Reader<in out S extends SchemaShape, in out Ctes = unknown, in 
     options?: CteOptions<S>,
   ): Adding<S, Ctes, Name, OutputsIn<Q> | WriteIn<Q>['outputs'], Uses | CarriedIn<Q> | WriteIn<Q>['uses']>;
   /**
-   * The rows of `first`, then those that `next` finds from the rows so far, until it finds none. With `distinct`, a row
-   * that came before is dropped, which ends a walk through a cycle.
+   * Defines a recursive CTE. It has the rows of `first`, then those that `next` finds from the rows so far, until it
+   * finds none. With `distinct`, a row that came before is dropped, which ends a walk through a cycle.
    *
    * @example
    * db.withRecursive('referred', db.from('customers').where({ id: 1 }).select('id', 'name'), (db) =>

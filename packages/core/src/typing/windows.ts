@@ -21,7 +21,7 @@ type Sorted<Order, What extends string> = Unless<Order extends 'none' ? `${What}
 type WindowResult<Value, K, Uses> = Expr<Value, K extends 'literal' ? 'text' : K, Uses | UsesWindow>;
 
 type Filtered<X extends AnyScope, C> = {
-  /** Takes only the frame's rows that pass. */
+  /** Aggregates only the frame's rows that match this condition. */
   readonly filter?: ConditionArg<X, C, 'HAVING'>;
 };
 
@@ -47,7 +47,7 @@ type OfRow<X extends AnyScope, A, Uses, Null> = WindowResult<
 
 /** `Order` says what the window is sorted by, and `Null` is `null` once it has a frame, which may be empty. */
 export interface Window<in out X extends AnyScope, in out Uses = never, in out Order = 'none', in out Null = never> {
-  /** Gives the rows that share these keys a window of their own. */
+  /** Splits the rows into partitions by these keys. */
   partitionBy<const Keys extends readonly unknown[]>(
     ...keys: { [I in keyof Keys]: WindowArg<X, Keys[I], Sortable> }
   ): Window<X, Uses | UsesIn<Term<X, Keys[number]>>, Order, Null>;
@@ -68,18 +68,18 @@ export interface Window<in out X extends AnyScope, in out Uses = never, in out O
       >;
     }
   >;
-  /** `rows(-2, 0)` is the current row and the two before it. */
+  /** Sets the frame by counting rows: `rows(-2, 0)` is the current row and the two before it. */
   rows(this: Sorted<Order, 'A frame'>, start: End, end: End): Window<X, Uses, Order, null>;
-  /** The same by value. Offsets need a window that is sorted by one number. */
+  /** Sets the frame by the value of the sort key. Offsets need a window that is sorted by one number. */
   range(
     this: Sorted<Order, 'A frame'>,
     start: Order extends 'number' ? End : 0 | 'unbounded',
     end: Order extends 'number' ? End : 0 | 'unbounded',
   ): Window<X, Uses, Order extends 'number' ? 'range' : Order, null>;
 
-  /** Counts the rows from 1. */
+  /** Numbers the rows, starting at 1. */
   rowNumber(): WindowResult<number, 'int', Uses>;
-  /** The row's place. Ties share one, and leave a gap. */
+  /** The row's rank. Tied rows share a rank, and leave a gap after it. */
   rank(this: Sorted<Order, 'rank'>): WindowResult<number, 'int', Uses>;
   /** As `rank`, with no gaps. */
   denseRank(this: Sorted<Order, 'denseRank'>): WindowResult<number, 'int', Uses>;
@@ -87,7 +87,7 @@ export interface Window<in out X extends AnyScope, in out Uses = never, in out O
   percentRank(this: Sorted<Order, 'percentRank'>): WindowResult<number, 'float', Uses>;
   /** The share of rows up to this one and its ties. */
   cumeDist(this: Sorted<Order, 'cumeDist'>): WindowResult<number, 'float', Uses>;
-  /** Which of `count` even parts the row is in, from 1. */
+  /** Which of `count` equal buckets the row is in, from 1. */
   ntile(this: Sorted<Order, 'ntile'>, count: number): WindowResult<number, 'int', Uses>;
   /** The value in the row before, or `offset` rows before. */
   lag<const A>(

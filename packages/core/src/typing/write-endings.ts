@@ -8,15 +8,18 @@ import type { Offered, ServerLacks } from './lacks.js';
 
 /** What `run` gives. */
 export interface WriteResult<Id = never> {
-  /** The rows that the write matched, whether or not their values changed. */
+  /** The number of rows that the write matched, whether or not their values changed. */
   count: number;
-  /** Of a plain insert of one row with an auto-increment key, on MySQL, MariaDB and SQLite. `ids()` works everywhere. */
+  /**
+   * The new id, after a plain insert of one row with an auto-increment key, on MySQL, MariaDB and SQLite. `ids()` works
+   * everywhere.
+   */
   insertId?: Id;
 }
 
 /** What `run({ changed: true })` gives. */
 export interface ChangeResult extends WriteResult {
-  /** The matched rows that now hold other values. */
+  /** The number of matched rows that now hold other values. */
   changed: number;
 }
 
@@ -57,15 +60,15 @@ export interface PreparedReturning<in Params, out Row> extends PreparedWrite<Par
 /** A write that gives back the rows that it wrote. */
 export interface Returning<out Row, in out Uses> {
   readonly '~row': Row;
-  /** Runs it, and gives every written row. */
+  /** Runs the write, and returns every written row. */
   all(this: WriteReady<Uses>, options?: RunOptions): Promise<Row[]>;
-  /** Runs it, and gives one of the written rows, if there is any. All of them are written. */
+  /** Runs the write, and returns one of the written rows, if there is any. All of them are written. */
   first(this: WriteReady<Uses>, options?: RunOptions): Promise<Row | undefined>;
-  /** The only row. If the write matches several, it is undone and fails. */
+  /** Runs the write, and returns its only row. If it matches several, it is rolled back and throws. */
   one(this: WriteReady<Uses>, options?: RunOptions): Promise<Row>;
-  /** Its text and values, ready for the driver. A write of several statements has none. */
+  /** Returns the SQL text and its values without running it. It throws for a write that takes several statements. */
   toSql(this: WriteReady<Uses>): CompiledSql;
   toSql(this: WriteReady<Uses>, options: NamedValues): CompiledSql<Record<string, unknown>>;
-  /** The same endings, which then take the values of its `param`s. */
+  /** Prepares the write. The result has the same methods to run it, which take a value for each `param`. */
   prepare(this: Unless<WhyOf<Uses>>): PreparedReturning<ParamsArg<Uses>, Row>;
 }

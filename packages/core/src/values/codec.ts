@@ -13,7 +13,10 @@ export interface Codec<out Value = unknown, out K = unknown> {
   readonly '~codec': K;
 }
 
-/** The table that a record of codecs describes. */
+/**
+ * The table that a record of codecs describes.
+ * Exported only so that your declaration files can name it.
+ */
 export interface CodecShape<in out Columns extends Record<string, Codec>> {
   row: { [C in keyof Columns]: Columns[C]['~value'] };
   kinds: { [C in keyof Columns]: Columns[C]['~codec'] };

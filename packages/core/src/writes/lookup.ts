@@ -11,8 +11,8 @@ export class Lookup<out Filter = unknown> {
 shareClasses({ Lookup });
 
 /**
- * Stands for a foreign key in `values` and `set`: the key of the one parent that passes the filter. With no such parent
- * nothing is written and `count` is 0; with several, the write fails.
+ * Use it as the value of a foreign key in `values` or `set`. It finds the key of the one parent that matches the
+ * filter. With no such parent nothing is written and `count` is 0; with several, the write fails.
  *
  * @example
  * import { lookup } from 'sqlgen';
