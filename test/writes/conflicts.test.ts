@@ -95,6 +95,26 @@ describe.each(await stores())('$name', ({ db, name, dialect, database, schema, s
     expect(await products()).toEqual(['anvil 2', 'bolt 50', 'cog 1', 'drum 0']);
   });
 
+  test.runIf(isMysql(dialect)).each(['stored', 'virtual'])(
+    'a strict upsert takes a %s column as its key',
+    async (how) => {
+      await database.exec(`
+      drop table if exists logins;
+      create table logins (id integer primary key auto_increment, email varchar(20) not null, n integer,
+        folded varchar(20) as (trim(email)) ${how}, unique (folded));
+      insert into logins (email, n) values ('a', 1)`);
+      const logins = connectTo(await describeSchema(database.url), database.url, { strict: true }).insert('logins');
+      const rows = [' a', 'b'].map((email) => ({ email, n: 2 }));
+      expect(
+        await logins
+          .values(rows)
+          .upsert({ key: ['folded'], update: ['n'] })
+          .run(),
+      ).toEqual({ count: 2 });
+      expect(await contents('logins', 'email, n')).toEqual(['a 2', 'b 2']);
+    },
+  );
+
   test('an upsert updates only the rows that pass its condition, which sees the old row', async () => {
     const upsert = db
       .insert('products')
