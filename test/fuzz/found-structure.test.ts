@@ -13,6 +13,8 @@ async function open(engine: (typeof engines)[number]) {
        create table boxes (id integer primary key, size integer, shelf_id integer, spare_id integer,
          foreign key (shelf_id) references shelves (id));
        create table notes (shelf_id integer, doc json, foreign key (shelf_id) references shelves (id));
+       create table marks (id integer primary key, grade ${/^m/.test(engine.dialect) ? "enum('a', 'b', 'c')" : 'text'});
+       insert into marks values (1, 'b'), (2, 'c'), (3, 'a');
        create view large as select id, size from boxes where size > 10;
        insert into shelves values (1, 'a', '09:30:00', null), (2, 'b', '10:00:00', 1), (3, 'c', null, 2);
        update shelves set next_id = 3 where id = 1;
@@ -87,6 +89,28 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ db, rows, name }
     const sizes = db.from('boxes').select('size').except(db.from('boxes').select('id as size'));
     const query = db.with('sizes', sizes).from('sizes as a').join('sizes as b', 'a.size', 'b.size');
     expect(await query.orderBy('a.size').all()).toEqual([{ size: 10 }, { size: 20 }]);
+  });
+
+  it('sorts by an enum that has come through a union, a function or a full join', async () => {
+    const marks = db.from('marks');
+    const computed = marks.select('id').select((e) => ({ grade: e.coalesce('grade', 'grade') }));
+    for (const query of [
+      marks.union(marks),
+      db.from(marks.union(marks).as('m')).distinct(),
+      db.from(computed.as('m')).distinct(),
+      marks.fullJoin('boxes', 'boxes.id', 'marks.id').select('grade'),
+    ]) {
+      const sorted = query.orderBy('grade');
+      const first = await sorted.cursorPage({ size: 2 });
+      const second = await sorted.cursorPage({ size: 2, after: first.next });
+      expect([...first.rows, ...second.rows].map(({ grade }) => grade)).toEqual(['a', 'b', 'c']);
+    }
+    if (name === 'mysql') return;
+    const best = marks
+      .union(marks)
+      .distinctOn((e) => e.cmp('id', '>', 0))
+      .orderBy('grade', 'desc');
+    expect(await best.all()).toEqual([{ id: 2, grade: 'c' }]);
   });
 
   it('sets the column of children beside a joined table of their name', async () => {

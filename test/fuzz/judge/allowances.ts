@@ -20,7 +20,6 @@ const ALLOWANCES: readonly Allowance[] = [
     name: 'the compiler refuses a bare name that the from table shares with a joined one',
     kind: 'only runs',
     detail: /is ambiguous/,
-    mutantsOnly: true,
   },
   {
     name: 'the compiler refuses a correlation that needs no derived table',
@@ -48,7 +47,8 @@ const ALLOWANCES: readonly Allowance[] = [
   {
     name: 'the compiler refuses a mistake in a step that is not taken',
     kind: 'only runs',
-    code: /\.when\(false, \(q\)/,
+    // A write that reads its keys first writes no more where it finds none.
+    code: /\.when\(false, \(q\)|\.(returning|including)\(/,
     mutantsOnly: true,
   },
   { name: 'the compiler refuses every lock beside a full join', kind: 'only runs', detail: /A full join has no rows/ },
@@ -76,6 +76,12 @@ const ALLOWANCES: readonly Allowance[] = [
     name: 'the run time refuses to mix an instant with the time of a zone',
     kind: 'only compiles',
     detail: /is on the clock of the timezone option/,
+  },
+  {
+    name: 'the run time refuses a cursor over a path through a table with no key',
+    kind: 'only compiles',
+    detail: /^A cursor needs a primary key on every table/,
+    code: /oin\('\w+\.\w+\.\w+ as |\.when\(true, \(q\) => q\.\w*[jJ]oin/,
   },
   {
     name: 'the run time refuses a fraction beside an exact BIGINT',

@@ -2,7 +2,7 @@
 
 import type { Dialect } from '../dialects/dialect.js';
 import type { Table } from '../model/catalog.js';
-import { ColumnRef, Expression, isSame, NumberedRef } from '../model/expression.js';
+import { ColumnRef, Expression, isSame } from '../model/expression.js';
 import { predicate } from '../model/junction.js';
 import { isNull, Literal } from '../model/operands.js';
 import { orderClause } from '../model/order.js';
@@ -12,6 +12,7 @@ import { type Listing, selectSql } from '../model/subselect.js';
 import { list, q, type SqlPart } from '../pieces/piece.js';
 import { INT } from '../values/value-types.js';
 import { checkSelect } from './checks.js';
+import { sortNumberOf } from './workarounds/enum-numbers.js';
 import { partitionKey } from './workarounds/long-keys.js';
 
 /** A derived table of `rows`, which has only the first of each key or else their numbers. Its keys are bare columns. */
@@ -51,8 +52,7 @@ export function firstOfEach(state: SelectState, distinctOn: readonly Expression[
   const order = state.order.flatMap((term) => {
     const { expression } = term;
     // Past a window, MariaDB would sort an enum as text.
-    const number =
-      expression instanceof ColumnRef && dialect.sortKey?.(new NumberedRef(expression.place, expression.column));
+    const number = sortNumberOf(state, expression);
     if (expression instanceof Literal) return [];
     return number ? { ...term, expression: new Expression(number, INT, true) } : term;
   });

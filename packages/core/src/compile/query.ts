@@ -11,6 +11,7 @@ import { selectSql } from '../model/subselect.js';
 import { Deferred, list, Piece, q, type SqlPart, Written } from '../pieces/piece.js';
 import type { ValueType } from '../schema/definition.js';
 import type { Cte, StatementWriter } from './statement-writer.js';
+import { keepsSqlType } from './workarounds/enum-numbers.js';
 import { rightOfIn } from './workarounds/in-subquery.js';
 import { firstRowOf, hasIdleLimit, losesSlice } from './workarounds/sliced-subquery.js';
 
@@ -112,6 +113,7 @@ export class Query extends Subquery {
       type: expression.type,
       nullable,
       isNull: isAlwaysNull(expression),
+      losesSqlType: !keepsSqlType(this.state, expression),
     }));
     return derivedTable(name, outputs, sql, sqlNamesOf(this.state.scope.context.dialect, outputs));
   }

@@ -22,7 +22,7 @@ const MAX_SELECTS = 500;
 export type SetOperator = 'union' | 'union all' | 'intersect' | 'except' | 'intersect all' | 'except all';
 
 export interface MatchedSides {
-  readonly columns: Pick<Column, 'name' | 'type' | 'nullable' | 'isNull'>[];
+  readonly columns: Pick<Column, 'name' | 'type' | 'nullable' | 'isNull' | 'losesSqlType'>[];
   /** The outputs of each side, in one order and as one type. */
   readonly sides: [left: OutputColumn[], right: OutputColumn[]];
 }
@@ -57,6 +57,7 @@ export function matchByName(left: Query, right: Query): MatchedSides {
       type,
       nullable: pair.some(({ nullable }) => nullable),
       isNull: pair.every(({ expression }) => isAlwaysNull(expression)),
+      losesSqlType: true,
     });
   }
   return matched;

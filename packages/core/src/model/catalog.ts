@@ -17,6 +17,8 @@ export interface Column {
   readonly nullable: boolean;
   /** Of a derived table: whether it is NULL in every row, and so has no type. */
   readonly isNull?: boolean;
+  /** In a derived table: whether it has come through a union or a function, which makes text of MySQL's ENUM. */
+  readonly losesSqlType?: boolean;
   readonly conversion?: Conversion | undefined;
 }
 

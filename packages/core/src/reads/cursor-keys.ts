@@ -1,15 +1,18 @@
 /** What a cursor holds of each term of an order. */
 
+import { sortNumberOf } from '../compile/workarounds/enum-numbers.js';
 import type { Dialect } from '../dialects/dialect.js';
 import { SORTED_LENGTH } from '../dialects/standard.js';
 import { ValueError } from '../errors/errors.js';
 import { refuse } from '../errors/refuse.js';
-import { ColumnRef, ConvertedRef, Expression, NumberedRef, type OutputColumn } from '../model/expression.js';
+import { ConvertedRef, Expression, type OutputColumn } from '../model/expression.js';
+import type { SelectState } from '../model/state.js';
 import { outputOf } from '../model/state.js';
 import type { PlainRow } from '../values/row-decoder.js';
 import { exactly, INT, UNKNOWN } from '../values/value-types.js';
 
-export function cursorKeyOf(dialect: Dialect, term: Expression): Expression {
+export function cursorKeyOf(state: SelectState, term: Expression): Expression {
+  const { dialect } = state.scope.context;
   const { type, nullable, label } = term;
   if (type === UNKNOWN) refuse('An sql piece that a cursor sorts by needs a codec.');
   if (term instanceof ConvertedRef) {
@@ -23,7 +26,7 @@ export function cursorKeyOf(dialect: Dialect, term: Expression): Expression {
       `A cursor cannot hold ${label}, whose type sorts otherwise than its value compares. Use page, or sort by something else.`,
     );
   }
-  const number = term instanceof ColumnRef && dialect.sortKey?.(new NumberedRef(term.place, term.column));
+  const number = sortNumberOf(state, term);
   // A cursor goes by the stored form of a date, as its order does.
   const exact = type.kind.startsWith('date') && dialect.looseDates ? { ...type, native: undefined } : type;
   return new Expression(number || term, number ? INT : exactly(exact), nullable);

@@ -99,7 +99,7 @@ export async function cursorPage(
     state,
     unique.map((key) => sortable(key, 'a cursor')),
   );
-  const keys = terms.map(({ expression }) => cursorKeyOf(dialect, expression));
+  const keys = terms.map(({ expression }) => cursorKeyOf(state, expression));
   const mark = markOf(
     JSON.stringify(terms.map(({ expression, descending, nulls }) => [expression.label, descending, nulls])),
   );
