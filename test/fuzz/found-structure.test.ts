@@ -113,6 +113,32 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ db, rows, name }
     expect(await best.all()).toEqual([{ id: 2, grade: 'c' }]);
   });
 
+  it('keeps the unmatched rows of an outer join under not tupleIn', async () => {
+    const query = db.from('shelves').leftJoin('boxes', 'boxes.shelf_id', 'shelves.id');
+    expect(
+      await query
+        .where((e) =>
+          e.not(
+            e.tupleIn(
+              ['boxes.size', 'shelves.id'],
+              [
+                [10, 1],
+                [10, 2],
+              ],
+            ),
+          ),
+        )
+        .count(),
+    ).toBe(3);
+  });
+
+  it('sets a NULL expression in a write with a join', async () => {
+    const update = db.update('shelves').leftJoin('boxes', 'boxes.shelf_id', 'shelves.id').where({ 'shelves.id': 3 });
+    expect(await update.set((e) => ({ opens: e.from('boxes').select((s) => ({ n: s.val(null) })) })).run()).toEqual({
+      count: 1,
+    });
+  });
+
   it('sets the column of children beside a joined table of their name', async () => {
     await db
       .update('shelves')

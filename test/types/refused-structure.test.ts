@@ -8,6 +8,7 @@ refusedPrograms({
   'a lock of a union': `${names}.union(${names}).forUpdate().all()`,
   'a lock of a CTE': `db.with('t', ${names}).from('t').forShare().all()`,
   'a lock of a derived table': `db.from(${names}.as('t')).forUpdate().all()`,
+  'a lock of a list of values': `db.from(db.values([{ a: 1 }], { a: codec.int }).as('t')).forUpdate().all()`,
   'a lock of a derived table and an optional one': `db.from(${names}.as('t')).leftJoin('authors as a', 'a.name', 't.name').forUpdate().all()`,
   'a subquery for another engine': `db.from('books').where('id', 'in', ${foreign}).all()`,
   'a selected subquery for another engine': `db.from('books').select(() => ({ id: ${foreign}.limit(1) })).all()`,

@@ -48,7 +48,7 @@ const ALLOWANCES: readonly Allowance[] = [
     name: 'the compiler refuses a mistake in a step that is not taken',
     kind: 'only runs',
     // A write that reads its keys first writes no more where it finds none.
-    code: /\.when\(false, \(q\)|\.(returning|including)\(/,
+    code: /\.when\(false, \(q\)|\.(returning|including)\(|\.set\(.*'\w+\.[\w ]+': /,
     mutantsOnly: true,
   },
   { name: 'the compiler refuses every lock beside a full join', kind: 'only runs', detail: /A full join has no rows/ },

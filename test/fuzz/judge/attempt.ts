@@ -69,7 +69,11 @@ export async function attempt(installation: Installation, query: Generated, isTh
     if (error instanceof ConnectionError) return { sql, fault: { kind: 'rejected', detail: String(error) } };
     if (error instanceof Finding) return { sql: error.sql ?? sql, fault: { kind: error.kind, detail: error.message } };
     const isRefusal = error instanceof QueryBuildError || error instanceof ValueError;
-    if (effects && error instanceof ValueError && /keeps \d digits/.test(error.message))
+    if (
+      effects &&
+      error instanceof ValueError &&
+      /keeps \d digits|takes integers from|at most \d+ characters/.test(error.message)
+    )
       return { excuse: 'does not fit its column' };
     if (isRefusal && !isAccepted && !sql) return { refusal: error };
     if (OVERFLOW.test(String(error))) return own.rows ? { ...own, sql } : { excuse: 'overflow' };

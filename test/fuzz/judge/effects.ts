@@ -1,6 +1,6 @@
 /** Runs a write in a transaction that is rolled back, and holds the tables' contents against its matching selects. */
 
-import { type Database, DatabaseError, type DynamicSchema, sql } from 'sqlgen';
+import { type Database, type DynamicSchema, sql } from 'sqlgen';
 import type { Generated } from '../grammar/queries.js';
 import type { Effect } from '../grammar/writes.js';
 import { agree } from './agreement.js';
@@ -105,9 +105,8 @@ async function writeAndCompare(tx: Db, query: Generated, effects: readonly Effec
   const isDelete = first.effect.found === 'deleted';
   let returnable = isDelete ? await readReturnable() : [];
   const result = await send(query, tx).catch((error) => {
-    // MySQL has other words for a NULL that a select gives for JSON.
-    if (!(error instanceof DatabaseError) || (error.kind !== 'not-null' && !/^Data truncated/.test(error.message)))
-      throw error;
+    // MySQL has other words for a NULL in JSON, and sqlgen checks the rows of a select that it has to read first.
+    if (error.kind !== 'not-null' && !/^Data truncated|, not null\.$/.test(error.message)) throw error;
     if (first.lacking.length === 0) throw new Finding('effect', `The matching select has no NULL there: ${error}`);
   });
   // MariaDB and MySQL 5.7 take a NULL for the current time there.

@@ -87,6 +87,14 @@ export const ENGINE_FAULTS: readonly EngineFault[] = [
     remedy: 'another server',
   },
   {
+    name: 'a constant of an outer-joined derived table is folded as if it were never NULL',
+    engines: ['mysql8'],
+    sql: 'select a.id from a left join (select -2147483648 as v from b where b.id > 9) d on true where a.id > d.v',
+    right: [],
+    form: /(left|right) join /,
+    remedy: { off: ['derived_merge'] },
+  },
+  {
     name: 'a loose index scan for DISTINCT or GROUP BY loses the NULLs',
     engines: ['mysql'],
     sql: 'select distinct k from c where id not in (-7, -1, 12)',

@@ -5,6 +5,7 @@ import { unindexed } from '../compile/workarounds/fraction-lookup.js';
 import { leftOfIn } from '../compile/workarounds/in-subquery.js';
 import { ValueError } from '../errors/errors.js';
 import { oneOf, refuse } from '../errors/refuse.js';
+import { mayBeMerged } from '../model/catalog.js';
 import { mustShareCollation } from '../model/collations.js';
 import { mustMatch } from '../model/combine.js';
 import type { Context } from '../model/context.js';
@@ -165,7 +166,12 @@ export function tupleIn(context: Context, lefts: readonly Expression[], given: u
     left.type.kind === 'text'
       ? left.type.charset === 'utf8mb4' && isStoredColumn(left) && !given.some((row) => row.some(asExpression))
       : left.type.kind.endsWith('int') && !left.type.mode;
-  const needsOwnTest = (left: Expression) => comparison?.(left.type) || !(convertsTuples || needsNoConversion(left));
+  // Under NOT, MySQL and MariaDB drop the rows that an outer join has not matched, though another column decides.
+  const mayBeUnmatched = (left: Expression) =>
+    left instanceof ColumnRef &&
+    (left.place.nullable || !!left.place.source.via || mayBeMerged(left.place.source.table));
+  const needsOwnTest = (left: Expression) =>
+    comparison?.(left.type) || !(convertsTuples || (needsNoConversion(left) && !mayBeUnmatched(left)));
   // MariaDB finds no index for a list of one row in a write.
   if (given.length === 1 || lefts.some(needsOwnTest))
     return or(given.map((row) => and(lefts.map((left, i) => compare(context, left, '=', row[i])))));

@@ -173,7 +173,11 @@ export interface Reader<in out S extends SchemaShape, in out Ctes = unknown, in 
   values<Rows, Columns extends Record<string, Codec> = never>(
     rows: RowsArg<Rows, Columns>,
     codecs?: Columns,
-  ): ValuesList<[Columns] extends [never] ? OutputShape<ValueOutputs<Rows[number & keyof Rows]>> : CodecShape<Columns>>;
+  ): ValuesList<
+    [Columns] extends [never]
+      ? OutputShape<ValueOutputs<Rows[number & keyof Rows]>>
+      : CodecShape<Columns> & { derived: true }
+  >;
   /**
    * Defines a common table expression (CTE) for the statement that follows. A server without WITH gets a derived table
    * at each use.

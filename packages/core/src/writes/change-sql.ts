@@ -9,7 +9,7 @@ import { askHooks } from '../model/before-hooks.js';
 import type { Column, StoredColumn, StoredTable } from '../model/catalog.js';
 import { ColumnRef, Expression, type OutputColumn } from '../model/expression.js';
 import { and, filterClause } from '../model/junction.js';
-import { asExpression } from '../model/operands.js';
+import { asExpression, isAlwaysNull } from '../model/operands.js';
 import { limitClause, orderClause } from '../model/order.js';
 import { rootOf } from '../model/scope.js';
 import { type Join, outputOf, type SelectState } from '../model/state.js';
@@ -129,7 +129,9 @@ function picked(
   const key: readonly Column[] = unique ?? [...table.columns.values()];
   const outputs = key.map((column, i) => outputOf(`k${i}`, new ColumnRef(root, column)));
   const sets = assignments?.map(([column, value], i) => {
-    const expression = isConstant(value) ? undefined : assignable(context, column, asExpression(value) as Expression);
+    const given = isConstant(value) ? undefined : assignable(context, column, asExpression(value) as Expression);
+    // Out of the SELECT, PostgreSQL would take a NULL for text.
+    const expression = isAlwaysNull(given) ? undefined : given;
     if (expression) outputs.push(outputOf(`v${i}`, expression));
     const sql = changedCellSql(
       context,
