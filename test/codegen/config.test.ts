@@ -92,7 +92,7 @@ describe('the config file', () => {
     ],
     [
       'export default { overrides: { columns: { "a.b": { typ: "X" } } } }',
-      'overrides.columns.a.b.typ is unknown. Choose from: as, type,',
+      'overrides.columns.a.b.typ is unknown. Choose from: as, codec, type,',
     ],
     [
       'export default { case: "snake", include: "a" }',
@@ -127,7 +127,7 @@ describe('options that cannot be met', () => {
       'uses the name Id for string, and another uses it for number',
     ],
     [{ overrides: { columns: { 'books.id': { brand: 'Schema' } } } }, 'needs a name that schema.ts does not use'],
-    [{ overrides: { columns: { 'books.title': { type: 'string; export const x' } } } }, 'is no TypeScript type'],
+    [{ overrides: { columns: { 'books.title': { type: 'string; export const x' } } } }, 'is not a TypeScript type'],
     [
       { relations: { books: { author: { table: 'books', columns: ['id'] } } } },
       'books already has a relation author, to authors',

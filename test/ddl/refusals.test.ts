@@ -5,7 +5,7 @@ const teams = createTable('teams', { id: column.int().autoIncrement(), name: col
 
 describe('what does not compile is refused at run time too', () => {
   test('a key on an unknown column', () => {
-    const unknown = '"nmae" is no column of teams';
+    const unknown = 'Unknown column "nmae" of teams';
     // @ts-expect-error
     expect(() => teams.unique(['nmae'])).toThrow(unknown);
     // @ts-expect-error
@@ -26,9 +26,9 @@ describe('what does not compile is refused at run time too', () => {
 
   test('a key on a column that has been dropped or renamed', () => {
     // @ts-expect-error
-    expect(() => alterTable(teams).dropColumn('name').addIndex(['name'])).toThrow('"name" is no column');
+    expect(() => alterTable(teams).dropColumn('name').addIndex(['name'])).toThrow('Unknown column "name"');
     // @ts-expect-error
-    expect(() => alterTable(teams).renameColumn('name', 'title').addUnique(['name'])).toThrow('"name" is no column');
+    expect(() => alterTable(teams).renameColumn('name', 'title').addUnique(['name'])).toThrow('Unknown column "name"');
   });
 
   test('a key with no columns, uneven sides or an unknown option', () => {
@@ -37,9 +37,11 @@ describe('what does not compile is refused at run time too', () => {
     // @ts-expect-error
     expect(() => teams.foreignKey(['id', 'name'], 'other', ['id'])).toThrow('pairs 2 columns with 1');
     // @ts-expect-error
-    expect(() => teams.foreignKey(['id'], 'other', ['id'], { ondelete: 'cascade' })).toThrow('"ondelete" is no option');
+    expect(() => teams.foreignKey(['id'], 'other', ['id'], { ondelete: 'cascade' })).toThrow(
+      'Unknown option "ondelete"',
+    );
     // @ts-expect-error
-    expect(() => teams.foreignKey(['id'], 'other', ['id'], { onDelete: 'cascade, x' })).toThrow('is no action');
+    expect(() => teams.foreignKey(['id'], 'other', ['id'], { onDelete: 'cascade, x' })).toThrow('Unknown action');
     // @ts-expect-error
     expect(() => teams.check('c', 'id > 0')).toThrow('sql tag');
   });
@@ -77,7 +79,7 @@ test.each([
   [() => createTable('t', { a: column.int().nullable().primaryKey() }), 'cannot be nullable'],
   [() => teams.foreignKey(['name'], 'o', ['a'], { onDelete: 'set null' }), 'must be nullable()'],
   [() => column.enum(['a', 'a']), 'stands twice'],
-  [() => column.native('int); drop table teams; --'), 'no name of a type'],
+  [() => column.native('int); drop table teams; --'), 'not the name of a type'],
   [() => column.varchar(1.5), 'whole number'],
   [() => alterTable('t').toSql('mysql'), 'changes nothing'],
   [() => alterTable('t').addColumn('a', column.int()).dropColumn('a'), 'use another'],

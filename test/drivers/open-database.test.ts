@@ -70,7 +70,7 @@ describe('a URL', () => {
     ['mysql://u:hunter@127.0.0.1:1/d?ssl=true&sslmode=disable', /TLS settings are unclear/],
     ['mysql://u:hunter@127.0.0.1:1/d?ssl-ca=no.pem', /Cannot read the TLS file "no.pem"/],
     ['mysql://u:hunter@127.0.0.1:1/d?charset=latin1', /utf8mb4/],
-    [{ url: 'mysql://u:hunter@127.0.0.1:1/d', tls: true }, /"tls" is no connection setting/],
+    [{ url: 'mysql://u:hunter@127.0.0.1:1/d', tls: true }, /Unknown connection setting "tls"/],
     [{ url: 'mysql://u:hunter@127.0.0.1:1/d', engine: 'postgres' }, /mysql database, where postgres is expected/],
     [{ host: '127.0.0.1', password: 'hunter' }, /needs an engine/],
     [undefined, /DATABASE_URL/],

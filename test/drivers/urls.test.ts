@@ -73,7 +73,7 @@ describe.each(serverEngines)('$name', (engine) => {
     await using small = connectBank(engine.dialect, urlWith(engine.url, 'connection_limit=1&pool_timeout=0.2'));
     await using _held = await vi.waitFor(() => small.begin(), 20_000);
     await expect(small.run(sql`select 1`)).rejects.toThrow(/Timed out after 200 ms/);
-    await expect(openDatabase(urlWith(engine.url, 'target_session_attrs=standby'))).rejects.toThrow(/is no standby/);
+    await expect(openDatabase(urlWith(engine.url, 'target_session_attrs=standby'))).rejects.toThrow(/is not a standby/);
   });
 
   it('asks a password function for each new connection', async () => {

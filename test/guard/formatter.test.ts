@@ -160,7 +160,7 @@ describe('a formatter', () => {
     expectTypeOf(other.format).returns.toEqualTypeOf<{ name: boolean; id: number }>();
     expect(person.partial().format({})).toStrictEqual({});
     // @ts-expect-error A misspelt name would leave the field allowed.
-    expect(() => person.omit('nmae')).toThrow('"nmae" is no field of this formatter');
+    expect(() => person.omit('nmae')).toThrow('Unknown field "nmae" of this formatter');
   });
 
   test('refuses a field that is no schema', () => {

@@ -223,11 +223,11 @@ describe.each(engines)('$name', (engine) => {
   test('with no guard, or one that keeps unknown keys, __proto__ is refused before anything is sent', async () => {
     const body = JSON.parse('{ "name": "bob", "__proto__": { "role": "admin" } }');
     for (const _ of ['no guard', 'a guard']) {
-      await expect(async () => db.insert('members').values(body).run()).rejects.toThrow('"__proto__" is no column');
+      await expect(async () => db.insert('members').values(body).run()).rejects.toThrow('Unknown column "__proto__"');
       await expect(async () => db.update('members').set(body).everyRow().run()).rejects.toThrow(
-        '"__proto__" is no column',
+        'Unknown column "__proto__"',
       );
-      await expect(db.merge('members', { name: 'ann' }, body)).rejects.toThrow('"__proto__" is no column');
+      await expect(db.merge('members', { name: 'ann' }, body)).rejects.toThrow('Unknown column "__proto__"');
       db.guard('members', { insert: z.any(), update: z.any() });
     }
     expect(sent.join()).not.toMatch(/insert|update/);

@@ -67,7 +67,7 @@ describe.each(engines)('$name', (engine) => {
     expect(() => form.format({ name: 'a', age: '3.5' })).toThrow('"age" takes an integer');
     expectTypeOf<OutputOf<typeof form>>().toEqualTypeOf<{ name: string; age: number | null }>();
     // @ts-expect-error
-    expect(() => all.pick('nmae')).toThrow('"nmae" is no field');
+    expect(() => all.pick('nmae')).toThrow('Unknown field "nmae"');
   });
 
   test('computed columns and __proto__ are never fields, and a view has none', async () => {

@@ -151,12 +151,12 @@ describe.each(await stores())('$name', ({ db, dialect, database, sent, reset, co
 
   test('names are checked by the compiler and at run time', async () => {
     // @ts-expect-error
-    await refused(() => db.before('select', 'produce', () => {}), 'is no table');
+    await refused(() => db.before('select', 'produce', () => {}), 'Unknown table');
     // @ts-expect-error
     await refused(() => db.after('upsert', 'products', () => {}), 'action');
     // @ts-expect-error
     hooks.push(db.before('select', 'products', ({ where }) => where({ stok: 0 })));
-    await refused(() => products.all(), '"stok" is no column');
+    await refused(() => products.all(), 'Unknown column "stok"');
   });
 
   test('an after hook hears of each table once, and only when the write has succeeded', async () => {

@@ -50,7 +50,7 @@ describe.each(engines)('$name', async (engine) => {
     const row = await db.from('meters').select('site.name as site').where({ serial: 10 }).one();
     expectTypeOf(row.site).toBeUnknown();
     expect(row).toEqual({ site: 'Mill' });
-    expect(() => db.from('meters').select('site.nmae')).toThrow('"nmae" is no column or relation of sites');
+    expect(() => db.from('meters').select('site.nmae')).toThrow('Unknown column or relation "nmae" of sites');
   });
 
   it('serves requests under an allow-list that it makes from the definitions', async () => {

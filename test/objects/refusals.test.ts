@@ -14,17 +14,17 @@ describe('a fault is named with its place and its fix', () => {
     [[], '', 'takes an object of from, joins'],
     ['select 1', '', 'takes an object of from, joins'],
     [{}, 'from', 'takes the name of a table, as a string'],
-    [{ from: 'persons' }, 'from', '"persons" is no table. Choose from: people'],
+    [{ from: 'persons' }, 'from', 'Unknown table "persons". Choose from: people'],
     [{ from: 'people as a b' }, 'from', 'Give up to 60 letters, digits and underscores'],
-    [people({ order: ['id'] }), 'order', 'is no key here. Choose from: from, joins, select'],
+    [people({ order: ['id'] }), 'order', 'is an unknown key. Choose from: from, joins, select'],
     [people({ select: 'name' }), 'select', 'takes an array of names'],
     [people({ select: [] }), 'select', 'Leave it out to select every column'],
     [people({ select: ['id', 7] }), 'select.1', 'as a string'],
-    [people({ select: ['nmae'] }), 'select.0', '"nmae" is no column of this query'],
+    [people({ select: ['nmae'] }), 'select.0', 'Unknown column "nmae"'],
     [people({ select: ['count(*)'] }), 'select.0', 'Add " as name"'],
     [people({ select: ['name', 'team.name'] }), 'select.1', 'is a second output called name'],
     [people({ select: ['name as "x"'] }), 'select.0', 'cannot use the name'],
-    [people({ select: ['sleep(9) as x'] }), 'select.0', 'is no column of this query'],
+    [people({ select: ['sleep(9) as x'] }), 'select.0', 'Unknown column'],
     [people({ select: ['sum(name) as x'] }), 'select.0', 'people.name is text'],
     [people({ select: ['people_skills.*'] }), 'select.0', 'leads to many rows'],
     [people({ select: ['name', 'count(*) as n'] }), '', 'neither grouped nor aggregated'],
@@ -36,7 +36,7 @@ describe('a fault is named with its place and its fix', () => {
     [people({ where: { name: { like: '%' } } }), 'where.name', 'takes a string, not an object'],
     [people({ where: { name: 0 } }), 'where.name', 'takes a string'],
     [people({ where: { name: undefined } }), 'where.name', 'not undefined'],
-    [people({ where: { 'id ==': 1 } }), 'where.id ==', 'is no column of this query'],
+    [people({ where: { 'id ==': 1 } }), 'where.id ==', 'Unknown column'],
     [people({ where: { 'id in': 1 } }), 'where.id in', 'takes an array of values'],
     [people({ where: { 'id between': [1] } }), 'where.id between', 'takes [low, high]'],
     [people({ where: { joined: 'today' } }), 'where.joined', 'ISO 8601'],
@@ -48,7 +48,7 @@ describe('a fault is named with its place and its fix', () => {
     [joining({ on: { 't.name': 'team_id' } }), 'joins.0', 'compared with'],
     [joining({ table: 'teams as people' }), 'joins.0.table', 'Two tables are called "people"'],
     [joining({ relation: 'team' }), 'joins.0.table', 'Choose from: relation, kind'],
-    [people({ joins: [{ relation: 'crew' }] }), 'joins.0.relation', 'is no relation of people'],
+    [people({ joins: [{ relation: 'crew' }] }), 'joins.0.relation', 'Unknown relation'],
     [people({ orderBy: [{ by: 'id', direction: 'desc; --' }] }), 'orderBy.0.direction', 'takes one of: asc, desc'],
     [people({ orderBy: [{ column: 'id' }] }), 'orderBy.0.column', 'Choose from: by, direction, nulls'],
     [people({ orderBy: ['profile'] }), 'orderBy.0', 'JSON'],
@@ -66,7 +66,7 @@ describe('a fault is named with its place and its fix', () => {
 
 describe('a read stays a read of plain data', () => {
   it.each(['insert', 'update', 'delete', 'table', 'values', 'set', 'forUpdate', 'sql'])('has no key %s', (key) => {
-    expect(refusal(people({ [key]: 'people' }))).toEqual([key, expect.stringContaining('is no key here')]);
+    expect(refusal(people({ [key]: 'people' }))).toEqual([key, expect.stringContaining('is an unknown key')]);
   });
 
   it.each([() => 1, sql`1`, param('id'), db.from('people'), new Map(), Symbol('id')])('takes no code (%#)', (id) => {
@@ -75,10 +75,10 @@ describe('a read stays a read of plain data', () => {
 
   it.each(['__proto__', 'constructor', 'prototype', 'toString'])('finds nothing under %s', (key) => {
     const own = JSON.parse(`{"${key}": {"from": "people", "polluted": 1}}`);
-    expect(refusal(own)).toEqual([key, expect.stringContaining('is no key here')]);
-    expect(refusal({ from: key })[1]).toContain('is no table');
-    expect(refusal(people({ where: own }))[1]).toContain('is no column');
-    expect(refusal(people({ select: [`${key}.name`] }))[1]).toContain('is no column');
+    expect(refusal(own)).toEqual([key, expect.stringContaining('is an unknown key')]);
+    expect(refusal({ from: key })[1]).toContain('Unknown table');
+    expect(refusal(people({ where: own }))[1]).toContain('Unknown column');
+    expect(refusal(people({ select: [`${key}.name`] }))[1]).toContain('Unknown column');
     expect(refusal(joining({ kind: key }))[0]).toBe('joins.0.kind');
     expect({}).not.toHaveProperty('polluted');
   });
@@ -142,12 +142,12 @@ describe('limits', () => {
 
 describe("a fault in the options is the program's, and opens nothing", () => {
   it.each<[options: object, message: string]>([
-    [{ allowed: { people: '*' } }, '"allowed" is no option'],
+    [{ allowed: { people: '*' } }, 'Unknown option "allowed"'],
     [{ allow: undefined }, 'The allow option takes an object of tables'],
-    [{ allow: { persons: '*' } }, 'names "persons", which is no table.'],
-    [{ allow: { people: ['nmae'] } }, 'names "nmae", which is no column of people.'],
+    [{ allow: { persons: '*' } }, 'names "persons", which is not a table.'],
+    [{ allow: { people: ['nmae'] } }, 'names "nmae", which is not a column of people.'],
     [{ allow: { people: [] } }, 'at least one column'],
-    [{ limits: { row: 1 } }, '"row" is no limit'],
+    [{ limits: { row: 1 } }, 'Unknown limit "row"'],
     [{ limits: { rows: Number.NaN } }, 'limits.rows must be a whole number'],
     [{ limits: { depth: Infinity } }, 'from 0 to 200'],
   ])('%j', (options, message) => {

@@ -93,7 +93,7 @@ describe.each(await offices())('$name', ({ db: outer }) => {
     for (const key of ['team_id', 'age', 'nothing', 'people.age', 'team.people.name', '__proto__']) {
       expect(refusalOf(() => update({ values: { [key]: 1 } }))).toEqual([
         `values.${key}`,
-        `is wrong: "${key}" is no column of people to write. Choose from: name`,
+        `is wrong: Unknown column "${key}" of people to write. Choose from: name`,
       ]);
     }
     expect(refusalOf(() => update({ where: { age: 30 } }))[0]).toBe('where.age');
@@ -102,7 +102,7 @@ describe.each(await offices())('$name', ({ db: outer }) => {
     expect(refusalOf(() => deleteFromObject(db, { table: 'teams' }, options))[1]).toContain('may not be written');
     for (const table of ['badges', 'nothing']) {
       expect(refusalOf(() => insertFromObject(db, { table, values: {} }, options))[1]).toBe(
-        `is wrong: "${table}" is no table. Choose from: people, teams`,
+        `is wrong: Unknown table "${table}". Choose from: people, teams`,
       );
     }
     expect(refusalOf(() => insertFromObject(db, { table: 'people', values: { name: 'Hal' } }, options))[1]).toBe(

@@ -97,7 +97,9 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ db, texts, conne
     const related = await connect({
       relations: { t: { twin: { table: 't', columns: ['wall'], targetColumns: ['instant'], many: false } } },
     });
-    expect(() => related.from('t').select('twin.id').toSql()).toThrow('t.wall is on the clock of the timezone option');
+    expect(() => related.from('t').select('twin.id').toSql()).toThrow(
+      't.wall is in the time zone of the timezone option',
+    );
   });
 
   test.runIf(dialect !== 'sqlite')('columns on different clocks never meet', async () => {
@@ -117,7 +119,7 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ db, texts, conne
     ];
     for (const meeting of meetings) {
       expect(() => meeting().toSql()).toThrow(
-        /t\.wall is on the clock of the timezone option.*t\.instant, which is in UTC/,
+        /t\.wall is in the time zone of the timezone option.*t\.instant, which is in UTC/,
       );
     }
   });

@@ -101,7 +101,7 @@ describe.each(all.filter(({ dialect }) => isMysql(dialect)))('index hints on $na
   });
 
   test('name only indexes that exist', async () => {
-    await refused(() => people.forceIndex('team_id) where (1'), 'is no index. Choose from: team_id');
+    await refused(() => people.forceIndex('team_id) where (1'), 'Unknown index');
     await refused(() => db.from('team_sizes').useIndex('PRIMARY'), 'lists no index');
   });
 });

@@ -103,7 +103,7 @@ describe.each(await offices())('$name', ({ db, database, dialect }) => {
   test('what is no value and no piece is refused', async () => {
     for (const bad of [{}, [1], undefined, Number.NaN, () => 1])
       expect(() => db.toSql(sql`${bad as never}`)).toThrow(ValueError);
-    await refused(() => db.run('select 1' as never), 'is no piece');
+    await refused(() => db.run('select 1' as never), 'is not a piece');
     await refused(() => (sql as unknown as (text: string) => Sql)('select 1'), 'template tag');
     await refused(() => sql.text('? and ?', 1), 'has 2 placeholders and was given 1');
     await refused(() => sql.join([1], ' or ' as never), 'is not a piece');

@@ -229,7 +229,7 @@ describe.each(await stores())('$name', ({ db, dialect, database, sent, has, rese
     ['{ "sku": "a", "stock": 1.5 }', ValueError, 'products.stock takes an integer'],
     ['{ "sku": "a", "status": "lost" }', ValueError, 'products.status takes one of'],
     ['{ "sku": "a", "twice": 2 }', QueryBuildError, 'products.twice is computed'],
-    ['{ "sku": "a", "stok": 2 }', QueryBuildError, '"stok" is no column of products'],
+    ['{ "sku": "a", "stok": 2 }', QueryBuildError, 'Unknown column "stok" of products'],
     ['{ "stock": 2 }', QueryBuildError, 'needs sku'],
     ['null', ValueError, 'is an object of its columns'],
     ['"a"', ValueError, 'is an object of its columns'],

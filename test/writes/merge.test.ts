@@ -38,7 +38,7 @@ describe.each(await stores())('$name', ({ db, reset, contents }) => {
   test('columns that are no unique key, or are null, cannot pick a row', async () => {
     // @ts-expect-error
     await expect(db.findOrInsert('makers', { country: 'SE' }, { name: 'x' })).rejects.toThrow(
-      '(country) is no unique key',
+      '(country) is not a unique key',
     );
     // @ts-expect-error
     await expect(db.merge('products', { code: null }, { sku: 'x' })).rejects.toThrow('needs a value that is not null');

@@ -5,6 +5,7 @@ export { featuresOf } from './dialects/features.js';
 export { mariadb, mysql } from './dialects/mysql/dialect.js';
 export { postgres } from './dialects/postgres/dialect.js';
 export { sqlite } from './dialects/sqlite/dialect.js';
+export { unknownNameText } from './errors/refuse.js';
 export * from './execution/executor.js';
 export * from './index.js';
 export type { ExpectedResult, OpenRecorder } from './model/recorder.js';

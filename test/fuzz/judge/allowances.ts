@@ -75,7 +75,7 @@ const ALLOWANCES: readonly Allowance[] = [
   {
     name: 'the run time refuses to mix an instant with the time of a zone',
     kind: 'only compiles',
-    detail: /is on the clock of the timezone option/,
+    detail: /is in the time zone of the timezone option/,
   },
   {
     name: 'the run time refuses a cursor over a path through a table with no key',

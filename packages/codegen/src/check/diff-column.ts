@@ -99,7 +99,7 @@ export function diffColumn(old: SnapshotColumn, now: SnapshotColumn, inView: boo
   add(
     old.autoIncrement !== now.autoIncrement,
     !now.autoIncrement,
-    `${now.autoIncrement ? 'now' : 'no longer'} counts up`,
+    `is ${now.autoIncrement ? 'now' : 'no longer'} auto-increment`,
   );
   add(old.defaultSql !== now.defaultSql && old.optional === now.optional, false, 'has another default');
   add(

@@ -79,7 +79,7 @@ const where = either((input) =>
 
 const relationName = v.pipe(
   text,
-  v.regex(/^(?!.* as )[^.]*$/s, 'is no name for a relation: it cannot hold a dot or " as "'),
+  v.regex(/^(?!.* as )[^.]*$/s, 'is not a name for a relation: it cannot hold a dot or " as "'),
 );
 const relation = either((input) =>
   isObject(input) && 'rename' in input

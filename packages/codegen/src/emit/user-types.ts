@@ -47,7 +47,7 @@ export function userTypesOf(tables: readonly SnapshotTable[]): UserTypes {
       if (type === undefined && brand === undefined && codecName === undefined) continue;
       const refuse = (problem: string) => new SqlgenError(`The override of ${table.name}.${column.name} ${problem}.`);
       if (type !== undefined && !isType(type))
-        throw refuse(`gives ${JSON.stringify(type)}, which is no TypeScript type`);
+        throw refuse(`gives ${JSON.stringify(type)}, which is not a TypeScript type`);
       const claim = (claims: Map<string, string>, name: string | undefined, meaning: string) => {
         if (name === undefined || isBuiltIn(name)) throw refuse('needs a name that schema.ts does not use itself');
         const earlier = imports.get(name) ?? brands.get(name) ?? codecs.get(name);

@@ -1,6 +1,6 @@
 /** Applies the `relations` option: first the new names, then the relations that the database does not declare. */
 
-import { comparedColumns, isOwnColumn, type RelationDefinition, SqlgenError } from '@sqlgen/core';
+import { comparedColumns, isOwnColumn, type RelationDefinition, SqlgenError, unknownNameText } from '@sqlgen/core';
 import {
   type Conditions,
   type DeclaredRelation,
@@ -19,9 +19,7 @@ type Filter = NonNullable<Conditions['select']>;
 class Unmatched extends Error {}
 
 function unmatched(what: string, name: string, choices: Iterable<string>): never {
-  const near = (choice: string) => Number(choice.slice(0, 3).toLowerCase() === name.slice(0, 3).toLowerCase());
-  const sorted = [...choices].sort((a, b) => near(b) - near(a));
-  throw new Unmatched(`${JSON.stringify(name)} is no ${what}. Choose from: ${listed(sorted, 10) || '(none)'}`);
+  throw new Unmatched(unknownNameText(what, name, choices).slice(0, -1));
 }
 
 const tryColumn = ({ columns }: DraftTable, name: string) =>

@@ -65,7 +65,7 @@ export function parseSnapshot(text: string, file: string): Snapshot {
   if (!isObject(parsed) || !Number.isInteger(parsed.format)) return damaged('is not a sqlgen snapshot');
   if (Number(parsed.format) > FORMAT) throw new NewerFormat(file, Number(parsed.format));
   if (!['mysql', 'mariadb', 'sqlite', 'postgres'].includes(String(parsed.dialect))) damaged('names no known dialect');
-  if (!Number.isInteger(parsed.revision ?? 1)) damaged('has a revision that is no whole number');
+  if (!Number.isInteger(parsed.revision ?? 1)) damaged('has a revision that is not a whole number');
   if (!isNames(parsed.features)) damaged('lacks its features');
 
   const hasKeys = (table: Fields) =>

@@ -26,7 +26,7 @@ function git(cwd: string, args: readonly string[], input = '') {
 function unknownRevision(revision: string, root: string): SqlgenError {
   const shallow = git(root, ['rev-parse', '--is-shallow-repository']);
   if (!shallow.ok)
-    return new SqlgenError(`${revision} is no folder, and no git revision can be read here: ${shallow.problem}.`);
+    return new SqlgenError(`${revision} is not a folder, and no git revision can be read here: ${shallow.problem}.`);
   if (shallow.text !== 'true')
     return new SqlgenError(
       `${revision} is neither a folder nor a git revision. If it is a remote branch or tag, run git fetch first.`,

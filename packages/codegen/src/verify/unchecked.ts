@@ -75,7 +75,7 @@ export function reasonToSkip(
 ): string | undefined {
   if (statement.dialect !== dialect)
     return `It is written for ${statement.dialect}, and the migrations are for ${dialect}.`;
-  if (!isQuery(statement.tokens)) return 'It is no SELECT, INSERT, UPDATE or DELETE, so it was not prepared.';
+  if (!isQuery(statement.tokens)) return 'It is not a SELECT, INSERT, UPDATE or DELETE, so it was not prepared.';
   const table = statement.raw && temporary.find((name) => namesIn(statement.tokens).has(name));
   return table ? `It uses ${table}, which the code creates for itself.` : undefined;
 }

@@ -81,7 +81,7 @@ export class Frame {
   }
 
   aliasOf(source: Source): string {
-    const table = this.tables.get(source.root) ?? refuse(`${source.alias} is no table of this query.`);
+    const table = this.tables.get(source.root) ?? refuse(`${source.alias} is not a table of this query.`);
     if (!source.via) return table.alias;
     table.paths ??= new Map();
     const { paths } = table;

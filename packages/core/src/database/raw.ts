@@ -14,7 +14,8 @@ import type { Session } from '../reads/session.js';
 import { type Codec, codecsOf } from '../values/codec.js';
 
 export function planRaw(context: Context, piece: unknown, toSql?: SqlOptions): Plan {
-  if (!(piece instanceof RawSql)) refuse(`${shown(piece)} is no piece. Write SQL with the sql tag, or with sql.text.`);
+  if (!(piece instanceof RawSql))
+    refuse(`${shown(piece)} is not a piece. Write SQL with the sql tag, or with sql.text.`);
   const plan = new Plan(new StatementWriter(context, { toSql }), piece, 'raw');
   plan.exactIntegers = true;
   return plan;

@@ -23,7 +23,7 @@ export function refreshView<const Name extends string>(
       if (dialect.name !== 'postgres')
         refuse(`The ${dialect.name} server that this schema was pulled from has no materialized views.`);
       const view = catalog?.table(name);
-      if (!view?.definition.view) refuse(`${shown(name)} is no view.`);
+      if (!view?.definition.view) refuse(`${shown(name)} is not a view.`);
       const text = `refresh materialized view ${options?.concurrently ? 'concurrently ' : ''}${view.sql}`;
       await executor.query({ text, values: [], action: 'raw', table: name }, limits);
     },

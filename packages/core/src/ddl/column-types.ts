@@ -98,7 +98,7 @@ function nativeNames(given: unknown): TypeSpec['native'] {
   for (const [dialect, name] of Object.entries(names)) {
     oneOf('dialect', dialect, dialects);
     if (typeof name !== 'string' || !typeName.test(name))
-      refuse(`${shown(name)} is no name of a type, such as bit(8).`);
+      refuse(`${shown(name)} is not the name of a type, such as bit(8).`);
   }
   return names as TypeSpec['native'];
 }

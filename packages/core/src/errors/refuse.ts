@@ -12,13 +12,46 @@ export function refuse(message: string): never {
   throw new QueryBuildError(message);
 }
 
-/** Refuses a name, and lists what could stand there, those that start like it first. */
-export function unknownName(what: string, name: unknown, choices: Iterable<string>): never {
+/** The edits between two names, where a swap of neighbours is one and case is none. */
+function distance(a: string, b: string): number {
+  let [older, previous] = [[] as number[], Array.from({ length: b.length + 1 }, (_, j) => j)];
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const swapped = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? older[j - 2] : undefined;
+      const edited = Math.min(previous[j] as number, row[j - 1] as number, swapped ?? Infinity) + 1;
+      row[j] = Math.min(edited, (previous[j - 1] as number) + Number(a[i - 1] !== b[j - 1]));
+    }
+    [older, previous] = [previous, row];
+  }
+  return previous[b.length] as number;
+}
+
+function nearest(name: unknown, choices: readonly string[]): string | undefined {
+  if (typeof name !== 'string' || name.length > 100) return undefined;
+  let [best, fewest]: [string | undefined, number] = [undefined, Math.min(3, Math.floor(name.length / 3)) + 1];
+  for (const choice of choices) {
+    const isInReach = Math.abs(choice.length - name.length) < fewest;
+    const edits = isInReach ? distance(name.toLowerCase(), choice.toLowerCase()) : fewest;
+    if (edits < fewest) [best, fewest] = [choice, edits];
+  }
+  return best;
+}
+
+/** Names the likeliest choice, and lists all, those that start alike first. `what` is such as "column of books". */
+export function unknownNameText(what: string, name: unknown, choices: Iterable<string>): string {
   const start = typeof name === 'string' ? name.slice(0, 2).toLowerCase() : '';
   const isNear = (choice: string) => Number(choice.toLowerCase().startsWith(start));
   const all = [...choices].sort((a, b) => isNear(b) - isNear(a));
   const listed = all.slice(0, MAX_CHOICES).join(', ') + (all.length > MAX_CHOICES ? ', ...' : '');
-  return refuse(`${shown(name)} is no ${what}. ${all.length > 0 ? `Choose from: ${listed}` : 'There is none'}.`);
+  const [noun, ...owner] = what.split(' of ');
+  const likely = nearest(name, all);
+  const guess = likely === undefined ? '' : ` Did you mean ${shown(likely)}?`;
+  return `Unknown ${[`${noun} ${shown(name)}`, ...owner].join(' of ')}.${guess} ${all.length > 0 ? `Choose from: ${listed}` : 'There is none'}.`;
+}
+
+export function unknownName(what: string, name: unknown, choices: Iterable<string>): never {
+  return refuse(unknownNameText(what, name, choices));
 }
 
 /** Lets through only one of a few words, which may then be written as SQL. */

@@ -190,7 +190,7 @@ export function formatter<const Name extends string, F extends Fields = Record<n
 export function formatter(first: unknown, fields: unknown = {}): unknown {
   if (!Array.isArray(first)) return new FieldSet(new Map(entriesOf(first)), 'The input');
   const named = Array.from(first, (name) =>
-    typeof name === 'string' ? [name, field().optional()] : refuse(`${shown(name)} is no name of a field.`),
+    typeof name === 'string' ? [name, field().optional()] : refuse(`${shown(name)} is not the name of a field.`),
   );
   return formatter(Object.fromEntries(named)).extend(fields as Fields);
 }

@@ -110,7 +110,7 @@ function selected(scope: NameScope, item: unknown): OutputColumn[] {
       outputOf(
         name,
         asExpression(field) ??
-          refuse(`${shown(name)} is no expression. Use e.ref for a column, and e.val for a value.`),
+          refuse(`${shown(name)} is not an expression. Use e.ref for a column, and e.val for a value.`),
       ),
     );
   }

@@ -77,7 +77,9 @@ export function condition(scope: NameScope, input: unknown): Expression {
   if (expression) return ofKind(expression, ['boolean'], 'a condition');
   if (isPlainObject(given)) return objectFilter(scope, given);
   if (!(given instanceof ConditionOnTable)) {
-    return refuse(`${shown(given)} is no condition. Give a column, an operator and a value; an object; or a callback.`);
+    return refuse(
+      `${shown(given)} is not a condition. Give a column, an operator and a value; an object; or a callback.`,
+    );
   }
   const root = rootOf(scope);
   const { name } = root.source.table;

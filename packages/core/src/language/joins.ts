@@ -20,7 +20,7 @@ const MAX_TABLES = 61;
 export function sourceOf({ context, ctes }: Surroundings, given: unknown): Source {
   if (given instanceof DerivedTable) return new Source(given.tableIn(context), given.alias);
   if (typeof given !== 'string')
-    refuse(`${shown(given)} is no table. Give a name, or a query that was named with as().`);
+    refuse(`${shown(given)} is not a table. Give a name, or a query that was named with as().`);
   const [name, alias] = context.catalog.schema.tables.has(given) ? [given] : splitAlias(given);
   return new Source(ctes?.get(name) ?? context.catalog.table(name), checkedAlias(alias ?? lastSegment(name)));
 }

@@ -82,7 +82,7 @@ function refuseBare(scope: NameScope, text: string): never {
   const owners = places.filter(({ source }) => source.table.columns.has(text));
   if (owners.length > 0)
     refuse(`${shown(text)} is ambiguous. Write ${owners.map(({ source }) => `${source.alias}.${text}`).join(' or ')}.`);
-  return unknownName('column of this query', text, [
+  return unknownName('column', text, [
     ...(scope.outputs ?? []).map(({ name }) => name),
     ...places.flatMap(({ source }) => [...source.table.columns.keys(), `${source.alias}.`]),
     ...relationsOf(rootOf(scope).source.table),

@@ -69,6 +69,6 @@ export function mustShareClock({ codecs }: Context, a: Side, b: Side): void {
   if (one.kind !== 'datetime' || other.kind !== 'datetime' || codecs.zoneFor(one) === codecs.zoneFor(other)) return;
   const [local, instant] = codecs.zoneFor(one) ? [a, b] : [b, a];
   refuse(
-    `${local.label} is on the clock of the timezone option, and cannot meet ${instant.label}, which is in UTC. Convert one in an sql piece, with CONVERT_TZ or AT TIME ZONE.`,
+    `${local.label} is in the time zone of the timezone option, and cannot meet ${instant.label}, which is in UTC. Convert one in an sql piece, with CONVERT_TZ or AT TIME ZONE.`,
   );
 }

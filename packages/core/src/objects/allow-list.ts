@@ -17,13 +17,13 @@ function allowedBy({ catalog }: Context, option: string, list: unknown): Allowed
   if (!isPlainObject(list)) refuse(`The ${option} option takes an object of tables, such as { books: ['title'] }.`);
   const entries = Object.entries(list).map(([name, given]) => {
     const table =
-      catalog.schema.tables.get(name) ?? refuse(`The ${option} option names ${shown(name)}, which is no table.`);
+      catalog.schema.tables.get(name) ?? refuse(`The ${option} option names ${shown(name)}, which is not a table.`);
     const all = new Set(table.columns.map((column) => column.name));
     if (given === '*') return [name, all] as const;
     if (!Array.isArray(given) || given.length === 0)
       refuse(`In the ${option} option, ${name} takes '*' or a list of at least one column.`);
     for (const column of given) {
-      if (!all.has(column)) refuse(`The ${option} option names ${shown(column)}, which is no column of ${name}.`);
+      if (!all.has(column)) refuse(`The ${option} option names ${shown(column)}, which is not a column of ${name}.`);
     }
     return [name, new Set<string>(given)] as const;
   });

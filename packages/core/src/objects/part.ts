@@ -68,7 +68,7 @@ export class Part {
   /** An object that has no keys but these. */
   fields<Key extends string>(keys: readonly Key[]): Record<Key, Part> {
     const given = this.entries(keys.join(', '));
-    given.find(({ key }) => !keys.includes(key as Key))?.refuse(`is no key here. Choose from: ${keys.join(', ')}`);
+    given.find(({ key }) => !keys.includes(key as Key))?.refuse(`is an unknown key. Choose from: ${keys.join(', ')}`);
     const partOf = (key: Key) => given.find((part) => part.key === key) ?? new Part(undefined, this, key);
     return Object.fromEntries(keys.map((key) => [key, partOf(key)])) as Record<Key, Part>;
   }

@@ -27,7 +27,7 @@ function reached(reading: Reading, table: StoredTable, part: Part): [StoredTable
   let { name } = table;
   for (const step of names.slice(0, -1)) {
     const relation = visible.catalog.schema.tables.get(name)?.relations?.find((each) => each.name === step);
-    if (!relation || relation.toParent) return part.refuse('is no column of this table or of its children');
+    if (!relation || relation.toParent) return part.refuse('is not a column of this table or of its children');
     name = relation.table;
   }
   return [targetOf(reading, part, name), names.at(-1) as string];

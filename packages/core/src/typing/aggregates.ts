@@ -124,7 +124,7 @@ type FromText<
 > = [F] extends [never]
   ? Open extends `${string}distinct `
     ? Ref extends '*'
-      ? Miss<Refused<'count(distinct *) is no SQL: name a column'>>
+      ? Miss<Refused<'count(distinct *) is not SQL: name a column'>>
       : AggregateInput<X, Name, Ref> extends { kind: JsonKind }
         ? Miss<Refused<'JSON cannot be distinct'>>
         : AggregateResult<X, Name, AggregateInput<X, Name, Ref>, never, never>

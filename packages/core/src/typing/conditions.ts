@@ -239,7 +239,7 @@ type FilterEntry<X extends AnyScope, K extends [unknown, unknown], V, Clause, H 
   hint: infer Hint;
 }
   ? [Extract<Hint, object>] extends [never]
-    ? Refused<`${K[0] & string} is no column of this query`>
+    ? Refused<`${K[0] & string} is not a column of this query`>
     : Extract<Hint, object>
   : Allowed<
       RightOf<H, K[1], V> | (K[1] extends '=' | '!=' | '<>' ? null : never),
@@ -300,7 +300,7 @@ export type ConditionArg<X extends AnyScope, C, Clause> = Checked<
         : C extends { '~conditionOn': unknown }
           ? TableCondition<RootOf<X>['table']>
           : C extends readonly unknown[]
-            ? Refused<'An array is no condition: use e.and or e.or'>
+            ? Refused<'An array is not a condition: use e.and or e.or'>
             : C extends object
               ? FilterArg<X, C, Clause>
               : ((e: ExpressionBuilder<X>) => Returned) | FilterHints<RootOf<X>['table']>;

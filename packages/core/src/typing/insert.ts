@@ -45,7 +45,7 @@ type Unstorable<T extends TableShape, Out extends AnyOutput> = string extends Ou
               : `${Out['name']} has another type in this table`
             : Out['name'] extends keyof T['row']
               ? `${Out['name']} is computed by the database and cannot be written`
-              : `${Out['name']} is no column of this table`
+              : `${Out['name']} is not a column of this table`
           : never);
 
 type Provided<Given, Why> = Checked<Given, { is: [Why] extends [never] ? Given : Refused<Why> }>;

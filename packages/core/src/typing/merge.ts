@@ -20,7 +20,7 @@ export type KeyCells<S extends SchemaShape, T extends TableShape, M> = {
               ? ColumnInput<T, C> & {}
               : Refused<`${C & string} picks the row, so it cannot be null`>
             : ColumnInput<T, C> & {}
-          : Refused<`${C & string} is no column of this table`>;
+          : Refused<`${C & string} is not a column of this table`>;
 };
 
 /** With no `fields`, the columns that pick the row are all that it has. */

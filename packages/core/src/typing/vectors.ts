@@ -13,7 +13,7 @@ type VectorArg<X extends AnyScope, A, H = Operand<X, A>> = Checked<
       ? Arg<X, A>
       : ['postgres', KindIn<H>, ValueIn<H>] extends [X['schema']['dialect'], 'other codec', number[] | null]
         ? Arg<X, A>
-        : Refused<`${Named<A>} is no vector of pgvector with the override 'number[]'`>;
+        : Refused<`${Named<A>} is not a vector of pgvector with the override 'number[]'`>;
   }
 >;
 

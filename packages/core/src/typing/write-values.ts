@@ -90,7 +90,7 @@ type Writes<S extends SchemaShape, T extends TableShape, C extends keyof T['row'
       : Refused<`${C & string} cannot take this ${KindIn<Given<V>> & string} expression`>
   : V extends Lookup<infer F>
     ? [RootOf<ParentScope<S, T, C>>['table']] extends [never]
-      ? Refused<`${C & string} is no foreign key, so it cannot take a lookup`>
+      ? Refused<`${C & string} is not a foreign key, so it cannot take a lookup`>
       : Lookup<FilterArg<ParentScope<S, T, C>, F, 'WHERE'>>
     : [KindOf<T, C>, JsonValue, V] extends ['json', T['row'][C], object]
       ? V extends Default
@@ -110,7 +110,7 @@ export type CellArg<S extends SchemaShape, T extends TableShape, C, V> =
       ? Refused<`${C & string} is computed by the database and cannot be written`>
       : string extends C
         ? Refused<'The keys of this row are unknown: give it the names of its columns, or use db.untyped()'>
-        : Refused<`${C & string} is no column of this table`>;
+        : Refused<`${C & string} is not a column of this table`>;
 
 type CellUses<S extends SchemaShape, T extends TableShape, C, V> = unknown extends V
   ? never
@@ -179,7 +179,7 @@ type ChildAt<T extends TableShape, K> =
 type ChildrenArg<S extends SchemaShape, T extends TableShape, K, Rows, Child extends TableShape = ChildAt<T, K>> = [
   Child,
 ] extends [never]
-  ? Refused<`${K & string} is no relation to children of this table`>
+  ? Refused<`${K & string} is not a relation to children of this table`>
   : Rows extends readonly (infer R)[]
     ? Children<
         readonly RowCheck<
@@ -244,7 +244,7 @@ export type RowCheck<
 export type ChangesCheck<X extends AnyScope, R, Paths = false> = R extends (e: never) => infer Result
   ? (e: ExpressionBuilder<X>) => RowCheck<X['schema'], TargetOf<X>, Result, never, Paths>
   : R extends readonly unknown[]
-    ? Refused<'An array is no row: use setEach'>
+    ? Refused<'An array is not a row: use setEach'>
     : R extends object
       ? RowCheck<X['schema'], TargetOf<X>, R, never, Paths>
       : Hints<TargetOf<X>> | ((e: ExpressionBuilder<X>) => Hints<TargetOf<X>>);
@@ -277,7 +277,7 @@ export type NotUnique<T extends TableShape, Names, Exactly, Key = T['uniqueKeys'
           : never
       )
     ? never
-    : `These columns are no unique key: ${Names & string}`;
+    : `These columns are not a unique key: ${Names & string}`;
 
 type Listed<Names> = Names extends readonly [infer First extends string, ...infer Rest]
   ? Rest extends []
@@ -292,7 +292,7 @@ export type UniqueKeyArg<T extends TableShape, Key> = Checked<
     is: Key extends readonly [keyof T['row'], ...(keyof T['row'])[]]
       ? [NotUnique<T, Key[number], true>] extends [never]
         ? Key
-        : Refused<`(${Listed<Key>}) is no unique key`>
+        : Refused<`(${Listed<Key>}) is not a unique key`>
       : readonly (keyof T['row'])[];
   }
 >;

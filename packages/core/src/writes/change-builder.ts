@@ -161,7 +161,9 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
       const path = table.relations.has(key.split('.', 1)[0] as string) ? `${scope.root}.${key}` : key;
       const reach = takesPaths && key.includes('.') && !table.columns.has(key) ? resolve(scope, path) : undefined;
       if (reach && (reach.start.source !== rootOf(scope).source || reach.hops.some((hop) => hop.toParent))) {
-        refuse(`${shown(key)} is no column of ${table.name} or of its children. To choose another parent, use lookup.`);
+        refuse(
+          `${shown(key)} is not a column of ${table.name} or of its children. To choose another parent, use lookup.`,
+        );
       }
       const branch = branchAt(tree, reach?.hops ?? []);
       branch.values = { ...branch.values, [reach?.column.name ?? key]: value };

@@ -172,5 +172,5 @@ export function uniqueKey(table: StoredTable, names: unknown, exactly: boolean):
   const fits = (key: readonly string[]) =>
     key.every((name) => given.includes(name)) && (!exactly || key.length === given.length);
   if (uniqueKeysOf(table).some(fits)) return columns;
-  return refuse(`(${given.join(', ')}) is no unique key of ${table.name}. Its unique keys are: ${listed(table)}.`);
+  return refuse(`(${given.join(', ')}) is not a unique key of ${table.name}. Its unique keys are: ${listed(table)}.`);
 }

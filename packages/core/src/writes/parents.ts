@@ -37,7 +37,7 @@ function relationOf(table: StoredTable, name: string): RelationDefinition {
   const { label } = columnOf(table, name);
   const relations = [...table.relations.values()].filter((each) => each.toParent && each.columns.includes(name));
   const [shortest] = relations.sort((a, b) => a.columns.length - b.columns.length);
-  return shortest ?? refuse(`${label} is no foreign key, so it cannot take a lookup.`);
+  return shortest ?? refuse(`${label} is not a foreign key, so it cannot take a lookup.`);
 }
 
 /** The rest of a composite foreign key, by the parent's column. Without it, a key's part could name another parent. */

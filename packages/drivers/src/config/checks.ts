@@ -1,4 +1,4 @@
-import { ConnectionError } from '@sqlgen/core';
+import { ConnectionError, unknownNameText } from '@sqlgen/core';
 
 export function misconfigured(message: string): never {
   throw new ConnectionError(message);
@@ -8,7 +8,7 @@ export function misconfigured(message: string): never {
 export function checkKeys(what: string, given: object, known: string): void {
   const names = known.split(' ');
   const stray = Object.keys(given).find((key) => !names.includes(key));
-  if (stray !== undefined) misconfigured(`${JSON.stringify(stray)} is no ${what}. Choose from: ${names.join(', ')}.`);
+  if (stray !== undefined) misconfigured(unknownNameText(what, stray, names));
 }
 
 /** The greatest delay that a timer takes. */

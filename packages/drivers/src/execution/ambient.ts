@@ -75,7 +75,7 @@ export function joined<T extends Joinable>(executor: object, writes: boolean): T
     if (transaction.phase === 'rolled back' && writes) {
       throw new DatabaseError(
         'transaction-closed',
-        'This write was started by a transaction that has been rolled back. If it is no part of that transaction, as a job of a shared queue is not, run it in db.outside().',
+        'This write was started by a transaction that has been rolled back. If it is not part of that transaction, as a job of a shared queue is not, run it in db.outside().',
       );
     }
   }

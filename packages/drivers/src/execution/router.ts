@@ -75,7 +75,7 @@ export class Router {
       await connection.release();
       throw new ConnectionError(
         isUnfit
-          ? `The node ${labelOf(source.address)} is ${connection.writable ? 'no standby, which target_session_attrs asks for' : 'read-only'}.`
+          ? `The node ${labelOf(source.address)} is ${connection.writable ? 'not a standby, which target_session_attrs asks for' : 'read-only'}.`
           : `The schema was pulled from ${this.#dialect}, but ${labelOf(source.address)} runs ${connection.dialect}. Run sqlgen pull against it.`,
       );
     } catch (cause) {

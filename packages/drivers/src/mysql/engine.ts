@@ -43,7 +43,7 @@ function source(target: MysqlTarget, options: ServerOptions<MysqlTarget>): Serve
     // The promise API wraps the callback API, under one of these names.
     const { pool: inner, connection } = target as { pool?: object; connection?: object };
     const handle = (inner ?? connection ?? target) as DriverPool | DriverConnection;
-    if (!('promise' in handle && 'config' in handle)) misconfigured('This is no pool or connection of mysql2.');
+    if (!('promise' in handle && 'config' in handle)) misconfigured('This is not a pool or connection of mysql2.');
     checkBorrowed(options);
     if (isBefore('getConnection' in handle ? handle.config.connectionConfig : handle.config, '3.11')) {
       misconfigured('This pool or connection is of a mysql2 before 3.11. Upgrade it, or pass a URL.');

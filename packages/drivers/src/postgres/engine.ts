@@ -55,7 +55,7 @@ function source(target: PostgresTarget, options: ServerOptions<PostgresTarget>):
   const connectionOf = (driver: DriverClient) => {
     let connection = connections.get(driver);
     if (!connection) {
-      if (!driver.connection?.parse) misconfigured('This is no pool or client of pg. pg-native is not supported.');
+      if (!driver.connection?.parse) misconfigured('This is not a pool or client of pg. pg-native is not supported.');
       connection = new PostgresConnection(driver, options.statementCacheSize ?? server?.defaults?.statementCacheSize);
       connections.set(driver, connection);
     }

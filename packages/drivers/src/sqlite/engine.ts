@@ -20,7 +20,7 @@ export type SqliteTarget = string | SqliteConfig | SqliteHandle;
 
 function source(target: SqliteTarget, options: ServerOptions<SqliteTarget>): Source {
   const borrowed = typeof target === 'object' && 'prepare' in target;
-  if (typeof target === 'object' && 'query' in target && !borrowed) misconfigured('This is no SQLite database.');
+  if (typeof target === 'object' && 'query' in target && !borrowed) misconfigured('This is not an SQLite database.');
   if (borrowed) checkBorrowed(options);
   const config = borrowed ? undefined : sqliteConfigOf(target);
   const turns = borrowed ? turnsOn(target) : new Turns();

@@ -48,7 +48,7 @@ function refuseUnsafe(
     if (/[\u00a0\u200b]/.test(step.code) && /[\u00a0\u200b]/.test(blanked(step.code, script.syntax, 'name'))) {
       refuse(
         { text: '', line: step.line },
-        'This statement holds a no-break or zero-width space, which is no space in SQL. Replace it',
+        'This statement holds a no-break or zero-width space, which is not a space in SQL. Replace it',
       );
     }
     if (mayHoldBytes && /^(insert|replace)\b/i.test(step.code) && /[\u0080-\uffff]/.test(step.text)) {

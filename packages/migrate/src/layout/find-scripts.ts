@@ -76,5 +76,5 @@ export function findScripts(given: readonly string[]): string[] {
   });
   const scripts = [...new Set(files)].filter(isScript);
   if (scripts.length > 0 || !files[0]) return inFlywayOrder(scripts);
-  throw new SqlgenError(`${shownPath(files[0])} is no migration, since it lacks "export default defineMigration(".`);
+  throw new SqlgenError(`${shownPath(files[0])} is not a migration, since it lacks "export default defineMigration(".`);
 }

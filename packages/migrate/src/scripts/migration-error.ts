@@ -28,7 +28,7 @@ export function failedAt(
     .replace(/ at line (\d+)$/, (all, within) => (text && line ? ` at line ${line + Number(within) - 1}` : all))
     .replace(/\s+/g, ' ');
   const hint = /[\u00a0\u200b]/.test(text)
-    ? ' (it holds a no-break or zero-width space, which is no space in SQL)'
+    ? ' (it holds a no-break or zero-width space, which is not a space in SQL)'
     : '';
   const file = shownPath(path);
   const more = advice.filter(Boolean).join(' ');

@@ -45,7 +45,7 @@ export function decoder(type: ValueType): Decode | undefined {
   if (!unit) return undefined;
   return (raw) => {
     const date = new Date(Math.round(Number(raw) * unit));
-    return Number.isNaN(date.getTime()) ? misfit(`holds a value that is no count of ${type.stored}`) : date;
+    return Number.isNaN(date.getTime()) ? misfit(`holds a value that is not a count of ${type.stored}`) : date;
   };
 }
 

@@ -38,7 +38,7 @@ export async function lockedRows(
     check((await run.raw(text, [sql])).rows[0]?.[0], /^read/);
   } else if (context.dialect.name !== 'sqlite') {
     if (!(await run.canUndo(table)))
-      refuse(`${name} is no InnoDB table, so its rows cannot be locked. Give it a unique key.`);
+      refuse(`${name} is not an InnoDB table, so its rows cannot be locked. Give it a unique key.`);
     if (!isOwnTransaction)
       check(run.isolation ?? (await run.raw("show variables like 't%\\_isolation'")).rows[0]?.[1], /^(rep|ser)/i);
     // Callers share a gap's lock and would deadlock on it, so they first queue for the table's first row.
