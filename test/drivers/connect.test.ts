@@ -18,9 +18,9 @@ it('refuses at once what can never work', () => {
   expect(() => connectMysql(mysql, 'postgres://127.0.0.1:1/d')).toThrow(/postgres database, where mysql or mariadb/);
   expect(() => connectMysql(mysql, 'sqlite:shop.db')).toThrow(/sqlite database/);
   expect(() => connectSqlite(sqlite, 'mysql://u:p@127.0.0.1:1/d')).toThrow(/mysql database, where sqlite/);
-  expect(() => connectMysql(mysql, new pg.Pool() as never)).toThrow(/not a pool or connection of mysql2/);
+  expect(() => connectMysql(mysql, new pg.Pool() as never)).toThrow(/client of pg.*sqlgen\/postgres/);
   expect(() => connectPostgres(bankSchema('postgres'), mysql2.createPool({}) as never)).toThrow(
-    /no pool or client of pg/,
+    /client of mysql2.*sqlgen\/mysql/,
   );
   expect(() => connectMysql(mysql, undefined as never)).toThrow(/DATABASE_URL/);
   expect(() => connectMysql(mysql, [])).toThrow(ConnectionError);

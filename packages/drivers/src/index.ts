@@ -11,3 +11,4 @@ export {
 } from './open-database.js';
 export type { SqliteHandle } from './sqlite/engine.js';
 export { sqliteConfigOf } from './sqlite/open-file.js';
+export { MissingEngineError } from './testing/throwaway/database.js';

@@ -1,6 +1,7 @@
 /** Builds a throwaway database from SQL files, and reads that. The user's own server is never connected to. */
 
 import { type DialectName, SqlgenError } from '@sqlgen/core';
+import { MissingEngineError } from '@sqlgen/drivers';
 import { findScripts } from '@sqlgen/migrate';
 import { startDatabase, type ThrowawayDatabase } from 'sqlgen/testing';
 import { readDatabase } from '../catalog/read-catalog.js';
@@ -23,7 +24,16 @@ export function startThrowaway(dialect: DialectName, settings: Settings): Promis
   }
   settings.progress(`Starting a throwaway ${dialect} database`);
   const runtime = image && !binary ? 'docker' : binary && !image ? 'local' : undefined;
-  return startDatabase(dialect, { image, binary, runtime });
+  return startDatabase(dialect, { image, binary, runtime }).catch((missing) => {
+    if (!(missing instanceof MissingEngineError) || dialect !== 'postgres' || image || binary) throw missing;
+    settings.progress('No PostgreSQL server was found, so trying PGlite');
+    return startDatabase(dialect, { runtime: 'pglite' }).catch((error) => {
+      if (!(error instanceof MissingEngineError)) throw error;
+      throw new MissingEngineError(
+        `${missing.message} PGlite would do as well: npm install -D @electric-sql/pglite pg`,
+      );
+    });
+  });
 }
 
 /** The PostgreSQL schema or MySQL database whose tables get bare names. */

@@ -29,6 +29,7 @@ import { insertInto } from '../writes/inserting/insert-builder.js';
 import { findOrInsert, merge } from '../writes/inserting/merge.js';
 import { linksOf } from '../writes/linking/links.js';
 import { attach } from './attach.js';
+import { batch } from './batch.js';
 import type { Command } from './command.js';
 import type { Database, DatabaseOptions } from './database.js';
 import { planRaw, queryRaw, runRaw } from './raw.js';
@@ -203,6 +204,9 @@ export class Connected extends QueryStarter {
 
   transaction(work: (tx: Connected) => unknown, options?: TransactionOptions) {
     return this.session.executor.transaction(async (executor) => await work(this.on(executor)), options);
+  }
+  batch(items: unknown, options?: RunOptions) {
+    return batch(this.session, items, options);
   }
   async begin(options?: TransactionOptions) {
     const open: OpenTransaction = await this.session.executor.begin(options);

@@ -4,6 +4,7 @@ import type { Action, LocalSettings, RunOptions, TransactionOptions } from '../e
 import type { SchemaDescriptor } from '../schema/define-schema.js';
 import type { DynamicSchema, SchemaShape } from '../schema/shape.js';
 import type { AnyTable } from '../typing/any-table.js';
+import type { BatchItems, BatchResults } from '../typing/batch.js';
 import type { Delete, Update } from '../typing/change.js';
 import type { ConditionArg, ConditionUses, TableCondition } from '../typing/conditions.js';
 import type { CompiledSql, NamedValues } from '../typing/endings.js';
@@ -289,6 +290,20 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
    * await tx.commit();
    */
   begin(options?: Omit<TransactionOptions, 'retries'> & LocalSettingsOn<S>): Promise<Transaction<S>>;
+  /**
+   * Runs queries, writes and pieces of SQL in order, so that all take effect or none does, also on a client without
+   * transactions. A query or a write with `returning` gives its rows, and the others give what `run` does.
+   *
+   * @example
+   * const [{ count }, soldOut] = await db.batch([
+   *   db.update('books').set({ stock: 0 }).where({ id: 1 }),
+   *   db.from('books').select('title').where({ stock: 0 }),
+   * ]);
+   */
+  batch<const Items extends readonly unknown[]>(
+    items: Items & NoInfer<BatchItems<Items, Sql>>,
+    options?: Omit<RunOptions, 'primary'>,
+  ): Promise<BatchResults<Items, Sql, WriteResult<number | bigint | string>>>;
   /**
    * Runs `work` in no transaction, wherever it is called from. Put it around the jobs of a queue or loader that
    * requests share. It fails at once where the running transaction holds the only connection.

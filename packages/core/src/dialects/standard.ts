@@ -75,8 +75,9 @@ export function listOfValues(
   values: readonly unknown[],
   bind: (placeholder: Value) => SqlPart,
   literal: (value: unknown) => string,
+  maxBound = MAX_BOUND_LIST,
 ): SqlPart {
-  if (values.length > MAX_BOUND_LIST) return new Literals(values.map(literal).join());
+  if (values.length > Math.min(maxBound, MAX_BOUND_LIST)) return new Literals(values.map(literal).join());
   const length = values.length <= 4 ? values.length : 2 ** Math.ceil(Math.log2(values.length));
   const items = [bind(new Value(values[0]))];
   for (let i = 1; i < length; i++) items.push(', ', bind(new Value(values[Math.min(i, values.length - 1)])));

@@ -106,6 +106,13 @@ export interface Executor {
   /** Nests by savepoint. While `work` runs, statements that it gives to the outer executor join the transaction. */
   transaction<T>(work: (executor: Executor) => Promise<T>, options?: TransactionOptions & LocalSettings): Promise<T>;
   begin(options?: TransactionOptions & LocalSettings): Promise<OpenTransaction>;
+  /**
+   * Only where the client has no transactions. Each of `works` may send one statement or one batch, and all that they
+   * send takes effect, or none of it.
+   */
+  batch?<T>(works: readonly ((executor: Executor) => Promise<T>)[], options?: RunOptions): Promise<T[]>;
+  /** Of a transaction: the executor of its database. */
+  readonly root?: object;
   /** Of a transaction: statements that `work` gives to the outer executor join it. */
   joining?<T>(work: () => T): T;
   /** Rolls back what is left open, and closes what sqlgen opened. On an `OpenTransaction`, it ends only that. */

@@ -201,7 +201,8 @@ export class ChangeBuilder extends WriteBuilder<ChangeSpec> {
       if (tree.next.size > 0 || spec.state.limit !== undefined)
         refuse('setEach cannot have a limit, or set columns by path.');
       const changes = await changesOf(run, spec, spec.each.key, spec.each.rows);
-      return await run.atomically(() => own(() => sendAll(run, changes)));
+      const send = () => own(() => sendAll(run, changes));
+      return await (run.hasOnlyBatches ? send() : run.atomically(send));
     }
     const given: PlainRow | undefined = spec.values && (tree.values ?? (tree.next.size > 0 ? undefined : {}));
     const mustWait =

@@ -97,6 +97,10 @@ export abstract class WriteBuilder<Spec extends WriteSpec> {
     return ending === 'all' ? rows : ending === 'first' ? rows[0] : exactlyOne(rows, { table });
   }
 
+  get givesRows(): boolean {
+    return !!this.spec.returning;
+  }
+
   /** The same write, on another database. */
   on(session: Session): this {
     return this.with(this.inScope({ ...this.scope, context: session.context }), session);

@@ -101,6 +101,20 @@ export class Run {
     );
   }
 
+  /** Whether the client has no transactions, so that only `inOneBatch` makes several statements atomic. */
+  get hasOnlyBatches(): boolean {
+    return !!this.session.executor.batch;
+  }
+
+  /** Each part is one statement, which needs nothing of the results of the others. */
+  async inOneBatch<Part>(parts: Part[], send: (run: Run, part: Part) => Promise<void>): Promise<void> {
+    const { session, params, options } = this;
+    await session.executor.batch?.(
+      parts.map((part) => (executor) => send(new Run({ ...session, executor }, params, options), part)),
+      options,
+    );
+  }
+
   /** Undoes `work` if it gives nothing. */
   tentatively<T>(work: () => Promise<T | undefined>): Promise<T | undefined> {
     return this.nested(async () => (await work()) ?? Promise.reject(UNDO)).catch((error) =>

@@ -157,6 +157,8 @@ export function sendChange(
 
 export async function sendAll(run: Run, changes: Iterable<RowChange>): Promise<Outcome> {
   const total: Outcome = { count: 0, rows: [] };
-  for (const change of changes) addTo(total, await sendChange(run, change));
+  const send = async (on: Run, change: RowChange) => addTo(total, await sendChange(on, change));
+  if (run.hasOnlyBatches) await run.inOneBatch([...changes], send);
+  else for (const change of changes) await send(run, change);
   return total;
 }

@@ -51,8 +51,8 @@ export interface SqliteConfig {
   /** Makes the file if there is none. Without it, a missing file is an error. */
   readonly create?: boolean | undefined;
   readonly readOnly?: boolean | undefined;
-  /** By default better-sqlite3 where it is installed, else `node:sqlite`. */
-  readonly driver?: 'better-sqlite3' | 'node:sqlite' | undefined;
+  /** By default `bun:sqlite` under Bun, else better-sqlite3 where it is installed, else `node:sqlite`. */
+  readonly driver?: 'better-sqlite3' | 'node:sqlite' | 'bun:sqlite' | undefined;
 }
 
 /** One statement, as the logger is told of it. */

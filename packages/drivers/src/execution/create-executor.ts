@@ -1,5 +1,6 @@
 import type { DialectName } from '@sqlgen/core';
 import { checkFlags, checkGiven, checkKeys, checkWhole, misconfigured } from '../config/checks.js';
+import { checkEntry } from '../config/clients.js';
 import type { ExecutionOptions, Later, ServerOptions } from '../config/options.js';
 import { defined } from '../config/server-config.js';
 import { urlsOfHosts } from '../config/server-url.js';
@@ -38,8 +39,12 @@ export function createExecutor<Target>(
   checkLimits(options);
   checkFlags({ pooler, prepare, joinTransactions });
   if (logger && typeof logger.debug !== 'function') misconfigured('logger must have a debug method, as console has.');
+  const entry = engine.system(undefined).replace('postgresql', 'postgres');
+  // Some clients are functions, and must not be taken for a target that comes later.
+  for (const each of [target, replicas].flat()) checkEntry(each, entry);
   const sourcesOf = (given: unknown): Source[] => {
     const each = typeof given === 'function' ? given() : given;
+    checkEntry(each, entry);
     if (Array.isArray(each)) return each.flatMap(sourcesOf);
     checkGiven(each);
     return ((typeof each === 'string' ? urlsOfHosts(each) : [each]) as Target[]).map((one) =>

@@ -27,7 +27,7 @@ export function connectFailure(cause: Error, source: Source): SqlgenError {
 /** Loggers print an error's cause too, with all its fields. */
 function scrub(cause: Error, message: string): void {
   const fields = cause as unknown as Record<string, unknown>;
-  for (const field of ['sql', 'sqlMessage', 'detail', 'hint', 'where', 'internalQuery']) delete fields[field];
+  for (const field of ['sql', 'sqlMessage', 'detail', 'hint', 'where', 'internalQuery', 'params']) delete fields[field];
   cause.message = message;
   cause.stack = `${cause.name}: ${message}`;
 }

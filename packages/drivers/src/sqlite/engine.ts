@@ -9,7 +9,7 @@ import { explain } from './errors.js';
 import { type Handle, handleOf } from './handles.js';
 import { openFile, sqliteConfigOf } from './open-file.js';
 
-/** A `Database` of better-sqlite3, or a `DatabaseSync` of `node:sqlite`. */
+/** A `Database` of better-sqlite3 or `bun:sqlite`, or a `DatabaseSync` of `node:sqlite`. */
 export interface SqliteHandle {
   prepare(...args: never[]): unknown;
   exec(...args: never[]): unknown;

@@ -1,6 +1,8 @@
-/** better-sqlite3 and `node:sqlite` behind one face. */
+/** better-sqlite3, `node:sqlite` and `bun:sqlite` behind one face. */
 
+import { ValueError } from '@sqlgen/core';
 import { misconfigured } from '../config/checks.js';
+import { checkOneStatement } from './statement-text.js';
 
 type Rows = unknown[][];
 
@@ -45,6 +47,17 @@ interface NodeDatabase {
     sourceSQL: string;
     setReturnArrays(on: boolean): void;
     setReadBigInts(on: boolean): void;
+  };
+  close(): void;
+}
+
+interface BunDatabase {
+  readonly filename: string;
+  readonly inTransaction: boolean;
+  prepare(text: string): Pick<CommonStatement, 'run'> & {
+    readonly columnNames: string[];
+    values(...values: unknown[]): Rows;
+    safeIntegers(on: boolean): void;
   };
   close(): void;
 }
@@ -124,7 +137,55 @@ function nodeHandle(database: NodeDatabase): Handle {
   };
 }
 
+function bunHandle(database: BunDatabase): Handle {
+  let changes: ReturnType<BunDatabase['prepare']> | undefined;
+  const inTransaction = () => {
+    try {
+      return database.inTransaction;
+    } catch {
+      // It is closed.
+      return undefined;
+    }
+  };
+  return {
+    native: database,
+    file: database.filename,
+    isOpen: () => inTransaction() !== undefined,
+    inTransaction: () => !!inTransaction(),
+    close: () => database.close(),
+    prepare(text) {
+      checkOneStatement(text);
+      const statement = database.prepare(text);
+      let width = 0;
+      const all = (values: unknown[], exact: boolean) => {
+        statement.safeIntegers(exact);
+        const rows = statement.values(...bindable(values));
+        width = rows[0]?.length ?? 0;
+        return rows;
+      };
+      return {
+        givesRows: statement.columnNames.length > 0,
+        columns() {
+          if (statement.columnNames.length >= width) return statement.columnNames;
+          throw new ValueError('The result has two columns of one name. Give one another name.');
+        },
+        all,
+        // Its own iterator gives objects, which lose the order of columns that are named by numbers.
+        iterate: (values, exact) => all(values, exact).values(),
+        run(values) {
+          statement.safeIntegers(true);
+          const { lastInsertRowid } = statement.run(...bindable(values));
+          // Its own count includes the rows of triggers and cascades.
+          changes ??= database.prepare('select changes()');
+          return { lastInsertRowid, changes: changes.values()[0]?.[0] as number };
+        },
+      };
+    },
+  };
+}
+
 export function handleOf(database: object): Handle {
+  if ('fileControl' in database) return bunHandle(database as unknown as BunDatabase);
   return 'pragma' in database
     ? betterHandle(database as unknown as BetterDatabase)
     : nodeHandle(database as NodeDatabase);

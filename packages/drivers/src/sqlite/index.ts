@@ -18,8 +18,8 @@ export interface ConnectOptions extends DatabaseOptions, ExecutionOptions {}
 
 /**
  * Gives a database on SQLite. The file is opened when it is first needed, and must exist. `target` is a path, a
- * `sqlite:` URL, a config object, or your own database of better-sqlite3 or `node:sqlite`, which is left open.
- * A function that gives the target is called on first use.
+ * `sqlite:` URL, a config object, or your own database of better-sqlite3, `node:sqlite` or `bun:sqlite`, which is left
+ * open. A function that gives the target is called on first use.
  *
  * @example
  * ```ts

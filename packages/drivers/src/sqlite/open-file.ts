@@ -38,8 +38,8 @@ export function sqliteConfigOf(target: string | SqliteConfig): SqliteConfig {
   checkEngine(['sqlite'], (config as ServerConfig | SqliteConfig).engine ?? 'sqlite');
   checkKeys('SQLite setting', config, 'engine file create readOnly driver');
   if (typeof config.file !== 'string' || !config.file) misconfigured('Name the SQLite file, or :memory:.');
-  if (![undefined, 'better-sqlite3', 'node:sqlite'].includes(config.driver)) {
-    misconfigured('driver must be better-sqlite3 or node:sqlite.');
+  if (![undefined, 'better-sqlite3', 'node:sqlite', 'bun:sqlite'].includes(config.driver)) {
+    misconfigured('driver must be better-sqlite3, node:sqlite or bun:sqlite.');
   }
   return config;
 }
@@ -64,7 +64,14 @@ function nodeSqlite(): Open | undefined {
   return builtIn && ((file, readOnly) => new builtIn.DatabaseSync(file, { readOnly }));
 }
 
+function bunSqlite(): Open {
+  if (!process.versions.bun) misconfigured('bun:sqlite needs Bun.');
+  const { Database } = process.getBuiltinModule('bun:sqlite') as { Database: new (...args: unknown[]) => object };
+  return (file, readonly) => new Database(file, readonly ? { readonly } : { readwrite: true, create: true });
+}
+
 async function driverFor({ driver }: SqliteConfig): Promise<Open> {
+  if (driver ? driver === 'bun:sqlite' : process.versions.bun) return bunSqlite();
   if (driver === 'node:sqlite') return nodeSqlite() ?? misconfigured('node:sqlite needs Node 22.16 or later.');
   try {
     return await betterSqlite();

@@ -4,10 +4,11 @@ import { type DialectName, SqlgenError } from '@sqlgen/core';
 import { findDocker, startContainer } from './docker/container.js';
 import { createScratch } from './local/scratch.js';
 import { startLocalServer } from './local/server.js';
+import { startPglite } from './pglite/server.js';
 import { MissingEngineError, type StartOptions, type ThrowawayDatabase, throwaway } from './throwaway/database.js';
 
 const DIALECTS = ['mysql', 'mariadb', 'postgres', 'sqlite'];
-const RUNTIMES = ['auto', 'docker', 'local'];
+const RUNTIMES = ['auto', 'docker', 'local', 'pglite'];
 
 /**
  * Starts a throwaway database for tests: a container where Docker answers, else a local server in a temporary
@@ -31,6 +32,7 @@ export async function startDatabase(dialect: DialectName, options: StartOptions 
     throw new SqlgenError('startDatabase: timeout must be a positive number of milliseconds.');
   }
   if (dialect === 'sqlite') return createFile();
+  if (runtime === 'pglite' && dialect === 'postgres') return startPglite();
 
   const docker = runtime === 'local' ? undefined : await findDocker();
   if (docker?.library) return startContainer(docker.library, dialect, options);

@@ -60,10 +60,11 @@ const create = (): Dialect => ({
   comparison: (type) => (isUntyped(type) ? comparedUntyped : undefined),
   bind: ({ kind, mode }, placeholder, role) =>
     kind === 'decimal' && !mode && role !== 'stored' ? q`cast(${placeholder} as numeric)` : placeholder,
-  inList: ({ sql, type }, values) => {
+  inList({ sql, type }, values) {
     const others = isUntyped(type) ? (values as string[]).flatMap((text) => [...numberIn(text), toUtf8(text)]) : [];
     const exact = type.kind === 'decimal' ? values.map(Number) : values.concat(others);
-    return q`${sql} in (${listOfValues(exact, (placeholder) => placeholder, literal)})`;
+    // A client may bind far fewer values than the engine, and a statement may have several lists.
+    return q`${sql} in (${listOfValues(exact, (placeholder) => placeholder, literal, this.maxValues / 12)})`;
   },
   tuples: 'values ',
   nullSafeEqual: (left, right) => q`${left} is ${right}`,

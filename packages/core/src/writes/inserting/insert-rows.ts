@@ -153,7 +153,11 @@ export async function insertRows(run: Run, inserter: Inserter, source: Rows): Pr
     const writeAll = async () => {
       for (; part; part = isLast ? undefined : await nextPart()) await write(run, inserter, part, total);
     };
-    await (isLast ? writeAll() : run.atomically(writeAll));
+    if (!isLast && run.hasOnlyBatches) {
+      const parts: InsertStatement[] = [];
+      for (; part; part = isLast ? undefined : await nextPart()) parts.push(part);
+      await run.inOneBatch(parts, (each, one) => write(each, inserter, one, total));
+    } else await (isLast ? writeAll() : run.atomically(writeAll));
   } finally {
     // A generator that has stalled answers `return` only once it moves again.
     if (isWaiting) void Promise.resolve(iterator.return?.()).catch(() => {});

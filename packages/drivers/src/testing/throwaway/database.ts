@@ -5,10 +5,11 @@ export type ServerDialect = 'mysql' | 'mariadb' | 'postgres';
 
 export interface StartOptions {
   /**
-   * Where the server runs. `'auto'` takes Docker if it answers, else local binaries.
+   * Where the server runs. `'auto'` takes Docker if it answers, else local binaries. `'pglite'` is a PostgreSQL
+   * from the project's `@electric-sql/pglite`, whose connections all take turns on one session.
    * Defaults to the `SQLGEN_TEST_RUNTIME` environment variable, then to `'auto'`.
    */
-  readonly runtime?: 'auto' | 'docker' | 'local' | undefined;
+  readonly runtime?: 'auto' | 'docker' | 'local' | 'pglite' | undefined;
   /** The Docker image. Defaults to `mysql:8.4`, `mariadb:11.4` or `postgres:17`. */
   readonly image?: string | undefined;
   /** The path of `mysqld`, `mariadbd` or `postgres`, for a local server that is not found on its own. */
