@@ -13,6 +13,12 @@ import { lendDriver, pack, ROOT } from './user-project.js';
 const page = readFileSync(join(ROOT, 'docs/tutorial.md'), 'utf8');
 const blocks = Array.from(page.matchAll(/^```(\w+)\n([\s\S]*?)^```/gm), ([, kind = '', text = '']) => ({ kind, text }));
 
+/** A committer for a machine that has none, and none of its own settings, such as signing. */
+const GIT_USER = [
+  'GIT_CONFIG_GLOBAL=/dev/null',
+  ...['AUTHOR', 'COMMITTER'].flatMap((role) => [`GIT_${role}_NAME=test`, `GIT_${role}_EMAIL=test@example.com`]),
+];
+
 /** The first line of a file's block is a comment with its path. `migrate new` has chosen a migration's `<time>`. */
 function pathOf(project: string, text: string): string {
   const [start = '', end] = (/^\S+ (\S+)/.exec(text)?.[1] ?? '').split('<time>');
@@ -64,7 +70,7 @@ test('the commands and files of the tutorial give what it shows', { timeout: 600
       .replace('git+file:///path/to/sqlgen better-sqlite3@12', tarball)
       .replaceAll('npm install', '$& --no-audit --no-fund --prefer-offline')
       .replace(':3000/', `:${port}/`);
-    const { code, output } = await run(isFirst ? folder : project, 'bash', '-ec', script);
+    const { code, output } = await run(isFirst ? folder : project, 'env', ...GIT_USER, 'bash', '-ec', script);
     expect(code, `${commands}\n${output}`).toBe(commands.includes('# fails') ? 1 : 0);
     if (isFirst) lendDriver(project, 'better-sqlite3');
     return output;

@@ -8,9 +8,11 @@ import { buildSnapshot } from '../snapshot/build-snapshot.js';
 import { descriptorOf } from '../snapshot/descriptor.js';
 
 export interface LoadSchemaOptions extends SchemaOptions {
-  /** The oldest cached answer to take, in milliseconds. 0 reads the database again. No limit by default. */
+  /**
+   * The greatest age of a cached result to accept, in milliseconds. 0 reads the database again. No limit by default.
+   */
   readonly maxAge?: number | undefined;
-  /** Hears of what was left out or typed as text, each time that the database is read. */
+  /** Called for whatever was left out or typed as text, each time that the database is read. */
   readonly onWarning?: ((message: string) => void) | undefined;
 }
 

@@ -115,7 +115,7 @@ function measureCoverage(
 }
 
 /**
- * Holds the statements of the deployed build and of this one against the schemas of both, as `sqlgen verify` does. It
+ * Checks the statements of the deployed build and of this one against the schemas of both, as `sqlgen verify` does. It
  * uses throwaway databases only, and writes nothing.
  *
  * @example

@@ -25,11 +25,11 @@ export interface Override {
   readonly labels?: readonly string[];
   /** Whether a read can give `null`. Where it is `false`, reading a NULL fails. */
   readonly nullable?: boolean;
-  /** Lets an enum or set hold labels that were added after the pull. Its type then admits any string. */
+  /** Lets an enum or set hold labels that were added after the pull. Its type then allows any string. */
   readonly open?: boolean;
   /** Whether a date or datetime holds zero dates, which are then NULL to every query. */
   readonly zeroDate?: boolean;
-  /** SQLite: reads a `Date` from this form, and writes it so. `seconds` and `milliseconds` count from 1970. */
+  /** SQLite: the format in which a `Date` is stored. `seconds` and `milliseconds` are Unix time. */
   readonly stored?: 'text' | 'iso' | 'seconds' | 'milliseconds';
 }
 
@@ -61,7 +61,10 @@ export interface DeclaredRelation {
   readonly targetColumns?: readonly string[];
   /** By default, whether `targetColumns` lack a unique key. Set it to `false` only if at most one row can match. */
   readonly many?: boolean;
-  /** The name of the way back, or `false` for none. By default a to-one relation with no `where` gets the usual name. */
+  /**
+   * The name of the reverse relation, or `false` for none. By default a to-one relation with no `where` gets the usual
+   * name.
+   */
   readonly inverse?: string | false;
   readonly where?: RelationCondition;
 }
@@ -86,7 +89,7 @@ export interface SchemaOptions {
   readonly prefix?: string | undefined;
   readonly bigint?: 'number' | 'bigint' | 'string' | undefined;
   readonly datetime?: 'date' | 'string' | undefined;
-  /** A string stands for `{ as }` if it names a form, and else for `{ type }`. */
+  /** A plain string is short for `{ as }` if it is a valid `as`, and otherwise for `{ type }`. */
   readonly overrides?:
     | {
         /** By `table.column`, which may be a glob. */
@@ -96,8 +99,8 @@ export interface SchemaOptions {
       }
     | undefined;
   /**
-   * Your word that no row breaks a foreign key, which MySQL, MariaDB and SQLite cannot tell. A query that is sorted by a
-   * parent's column can then start from that column's index. It leaves out a row whose parent is missing.
+   * Declares that no row violates a foreign key, which MySQL, MariaDB and SQLite do not guarantee. A query that is
+   * sorted by a parent's column can then start from that column's index. It leaves out a row whose parent is missing.
    */
   readonly enforcedForeignKeys?: boolean | undefined;
   /** By table, then by the relation's name. */
@@ -112,7 +115,7 @@ export interface Config extends SchemaOptions, MigrationConfig {
   readonly url?: string | undefined;
   /** Connection fields, in place of `url`. */
   readonly connection?: Exclude<Connection, string> | undefined;
-  /** `.env` by default. The environment wins over it. */
+  /** `.env` by default. Variables in the environment override it. */
   readonly envFile?: string | undefined;
   /** The folder of `schema.ts` and `schema.json`: `src/db` by default. */
   readonly out?: string | undefined;

@@ -46,9 +46,9 @@ export interface ColumnTypes {
   uuid(): ColumnBuilder<string>;
   /** A day, as `YYYY-MM-DD`. */
   date(): ColumnBuilder<string>;
-  /** Keeps whole seconds, unless given more digits. */
+  /** A time of day. It keeps whole seconds, unless given more digits. */
   time(digits?: number): ColumnBuilder<string>;
-  /** A date and a clock's time. It keeps milliseconds, as a `Date` does, unless given other digits. */
+  /** A date and time with no time zone. It keeps milliseconds, as a `Date` does, unless given other digits. */
   datetime(digits?: number): ColumnBuilder<Date, 'defaultNow'>;
   /** An instant, whatever the time zone. It keeps milliseconds, unless given other digits. */
   timestamp(digits?: number): ColumnBuilder<Date, 'defaultNow'>;

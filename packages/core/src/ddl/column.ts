@@ -14,11 +14,11 @@ import { isInteger, rangeOf, valueTypeOf } from './value-type.js';
 export type Ability = 'unsigned' | 'autoIncrement' | 'defaultNow';
 
 interface Abilities<Value, Can extends Ability> {
-  /** Takes no negative value. An integer's range moves up, as on MySQL. */
+  /** Allows no negative values. An integer's range moves up, as on MySQL. */
   unsigned(): ColumnBuilder<Value, Can>;
-  /** Counts up where an insert leaves it out, and is the table's primary key. */
+  /** Makes the column auto-increment, and the table's primary key. */
   autoIncrement(): ColumnBuilder<Value, Can>;
-  /** Defaults to the moment of the insert. */
+  /** Defaults to the time of the insert. */
   defaultNow(): ColumnBuilder<Value, Can>;
 }
 
@@ -28,18 +28,18 @@ export interface DeclaredColumn {
 }
 
 interface Modifiers<Value, Can extends Ability> extends DeclaredColumn {
-  /** Allows NULL, which no column does unless told so. */
+  /** Allows NULL. Columns are NOT NULL by default. */
   nullable(): ColumnBuilder<Value | null, Can>;
-  /** A value, which is checked against the type, or an `sql` piece. */
+  /** Sets the default: a value, which is checked against the type, or an `sql` piece. */
   default(value: Value | Sql): ColumnBuilder<Value, Can>;
   /** Becomes the column's JSDoc at the next pull. */
   comment(text: string): ColumnBuilder<Value, Can>;
   /** Makes it the primary key. */
   primaryKey(): ColumnBuilder<Value, Can>;
-  /** Gives it a unique key of its own. */
+  /** Adds a unique key on this column alone. */
   unique(): ColumnBuilder<Value, Can>;
   /**
-   * Gives it a foreign key of its own.
+   * Adds a foreign key on this column alone.
    *
    * @example
    * import { column } from 'sqlgen';

@@ -48,16 +48,16 @@ export interface Field<In = AnyInput, Out = In, Traits extends Trait = never>
    * const page = field().cast('integer'); // '12' gives 12; '12.5', '' and '12px' are refused
    */
   cast<To extends keyof Casts>(to: To): Converted<In, Casts[To]['from'], Casts[To]['to'], Traits>;
-  /** Lets through only values of a type. */
+  /** Accepts only values of a type. */
   is<Name extends keyof Types>(type: Name): CheckedField<In, Types[Name], Traits>;
-  /** Lets through only instances of a class. */
+  /** Accepts only instances of a class. */
   instanceOf<Instance>(type: abstract new (...args: never[]) => Instance): CheckedField<In, Instance, Traits>;
-  /** Lets through only the listed values. */
+  /** Accepts only the listed values. */
   oneOf<const Value extends Out>(values: readonly Value[]): CheckedField<In, Value, Traits>;
-  /** Lets through only the values of a TypeScript enum. */
+  /** Accepts only the values of a TypeScript enum. */
   oneOf<Enum extends Record<string, string | number>>(values: Enum): CheckedField<In, Enum[keyof Enum], Traits>;
   /**
-   * Lets through only what passes a test, which may be asynchronous. The message follows the field's name.
+   * Accepts only a value that passes a test, which may be asynchronous. The message follows the field's name.
    *
    * @example
    * import { field } from 'sqlgen';
@@ -74,21 +74,21 @@ export interface Field<In = AnyInput, Out = In, Traits extends Trait = never>
    * const size = field().oneOf(['S', 'small', 'large']).replace({ S: 'small' }); // 'small' | 'large'
    */
   replace<const By extends Record<string, unknown>>(by: By): Field<In, Replaced<Out, By>, Traits | 'converted'>;
-  /** Gives what the function makes of the value. It may be asynchronous. */
+  /** Converts the value with a function. It may be asynchronous. */
   map<Next>(convert: (value: Out) => Next): Field<In, Awaited<Next>, Traits | 'converted'>;
   /** Hands the value to any Standard Schema. */
   pipe<S extends StandardSchema>(
     schema: S,
   ): Converted<In, Exclude<InputOf<S>, undefined>, Exclude<OutputOf<S>, undefined>, Traits>;
-  /** The field must be given, as it must unless told otherwise. */
+  /** Makes the field required, which is the default. */
   required(): Field<In, Out, Exclude<Traits, 'optional' | 'defaulted'>>;
   /** The field may be left out, and is then left out of the output. */
   optional(): Field<In, Out, Exclude<Traits, 'defaulted'> | 'optional'>;
-  /** Stands in where the field is left out, and goes through the steps. A function is called each time. */
+  /** The value to use if the field is left out. It goes through the steps. A function is called each time. */
   default(
     value: In | If<Traits, 'nullable', null> | (() => In),
   ): Field<In, Out, Exclude<Traits, 'optional'> | 'defaulted'>;
-  /** `null` passes as it is, and skips the steps. */
+  /** Accepts `null`, which skips the steps. */
   nullable(): Field<In, Out, Traits | 'nullable'>;
 }
 
@@ -218,7 +218,7 @@ class Pipeline implements StandardSchema, Members<Field> {
 }
 
 /**
- * Starts the pipeline of one value. It is required, and takes anything until steps are added.
+ * Starts the pipeline of one value. It is required, and accepts anything until steps are added.
  *
  * @example
  * import { field } from 'sqlgen';

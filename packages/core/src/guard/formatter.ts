@@ -33,7 +33,7 @@ type Named<Name extends string, F> = { [K in Exclude<Name, keyof F>]?: unknown }
 
 /** Makes a new object of the fields that it names, and drops every other key. It is immutable. */
 export interface Formatter<Input, Output = Input> extends StandardSchema<Input, Output> {
-  /** Gives the output, or throws an `InputError` with every problem. */
+  /** Validates the input and returns the output, or throws an `InputError` with every problem. */
   format(input: unknown): Output;
   /** `format` for a formatter that has an asynchronous field. */
   formatAsync(input: unknown): Promise<Output>;
@@ -49,7 +49,7 @@ export interface Formatter<Input, Output = Input> extends StandardSchema<Input, 
   extend<F extends Fields>(
     fields: F,
   ): Formatter<Flat<Omit<Input, keyof F> & Inputs<F>>, Flat<Omit<Output, keyof F> & Outputs<F>>>;
-  /** Lets every field be left out, and then applies no default: the form for an update. */
+  /** Lets every field be left out, and then applies no default, for use in updates. */
   partial(): Formatter<{ [K in keyof Input]?: Input[K] | undefined }, Partial<Output>>;
   /** One of the fields, to pipe another to. */
   field<Name extends keyof Input & keyof Output>(name: Name): StandardSchema<Input[Name], Output[Name]>;
@@ -177,7 +177,7 @@ export class FieldSet implements StandardSchema, Members<Formatter<unknown>> {
  */
 export function formatter<F extends Fields>(fields: F): Formatter<Inputs<F>, Outputs<F>>;
 /**
- * Keeps the keys with these names, whatever they hold and if they are there, and any fields that need more.
+ * An allow-list: the named keys are optional, and are kept whatever their values. `fields` adds keys that need checks.
  *
  * @example
  * import { field, formatter } from 'sqlgen';

@@ -2,7 +2,7 @@ import { refuse } from '../errors/refuse.js';
 import { isPlainObject } from '../values/json.js';
 
 /**
- * An object filter less the keys that are `undefined`, which a filter otherwise refuses.
+ * Returns an object filter without its `undefined` keys, which a filter otherwise refuses.
  *
  * @example
  * import { defined } from 'sqlgen';

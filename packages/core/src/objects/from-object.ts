@@ -62,8 +62,8 @@ function selectOf(db: Builders, reading: Reading): SelectBuilder {
 }
 
 /**
- * A SELECT from a plain object, which may be untrusted JSON. A fault in it is an `InputError` that names its place.
- * Methods that are called on the result are the program's own, and are not held to the allow-list.
+ * A SELECT from a plain object, which may be untrusted JSON. A mistake in it throws an `InputError` that says where it
+ * is. Methods that are called on the result are the program's own, and are not restricted by the allow-list.
  *
  * @example
  * import { fromObject } from 'sqlgen';

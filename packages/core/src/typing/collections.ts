@@ -65,7 +65,7 @@ type RowArg<X extends AnyScope, A> = Checked<
 
 export interface Collections<in out X extends AnyScope> {
   /**
-   * How many elements an array, a SET or a JSON array has. It is `null` for JSON that is no array.
+   * How many elements an array, a SET or a JSON array has. It is `null` for JSON that is not an array.
    *
    * @example
    * db.from('books').select((e) => ({ formats: e.arrayLength(e.json('details', 'formats')) }));

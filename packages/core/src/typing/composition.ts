@@ -83,7 +83,7 @@ export interface Composition<in out X extends AnyScope, in out Out extends AnyOu
   readonly '~plain': PlainCheck<X, Out, QueryNotes>;
 
   /**
-   * Adds the filter, outputs, order and includes of a fragment, on the `from` table or on the one with this alias.
+   * Adds the filter, columns, order and includes of a fragment, on the `from` table or on the one with this alias.
    *
    * @example
    * const byPrice = db.fragment('books', (q) => q.where({ in_print: true }).orderBy('price'));
@@ -92,15 +92,15 @@ export interface Composition<in out X extends AnyScope, in out Out extends AnyOu
    */
   readonly use: UseMethod<X, Out, QueryNotes>;
   /**
-   * Calls a function with this query, and gives its result.
+   * Calls a function with this query, and returns its result.
    *
    * @example
    * db.from('books').pipe((query) => query.orderBy('title').limit(10));
    */
   pipe<Result>(step: (query: Select<X, Out, QueryNotes>) => Result): Result;
   /**
-   * Takes a step unless `value` is `undefined`, `null` or `false`. What the step selects may be `undefined`. It may have
-   * inner and left joins, whose aliases end with it.
+   * Applies the callback unless `value` is `undefined`, `null` or `false`. Columns that it selects may be `undefined`
+   * in the result. It may add inner and left joins, whose aliases are visible only inside it.
    *
    * @example
    * declare const search: string | undefined;
@@ -116,7 +116,7 @@ export interface Composition<in out X extends AnyScope, in out Out extends AnyOu
     ) => Select<Y, After, NewNotes> & NoInfer<StepCheck<X, Y>>,
   ): AfterStep<X, Out, Y, After, NewNotes>;
   /**
-   * Leaves outputs out. With nothing selected, the result is the other columns of the `from` table.
+   * Removes columns from the result. With nothing selected, the result is the other columns of the `from` table.
    *
    * @example
    * db.from('customers').omit('email');

@@ -11,7 +11,7 @@ import type { TableOf } from './rows.js';
 import type { Select } from './select.js';
 
 /**
- * What `db.fragment` gives: filters, outputs, order and includes for any query on one table.
+ * What `db.fragment` returns: filters, columns, order and includes for any query on one table.
  *
  * @example
  * const card = db.fragment('authors', (q) => q.select('id', 'name'));

@@ -11,11 +11,11 @@ import type { Refused } from './refused.js';
 type Input<X extends AnyScope, A> = AggregateInput<X, 'arrayAgg', A>;
 
 type ListOptions<Y extends AnyScope, C, By> = {
-  /** Takes each value once, where it first comes. */
+  /** Keeps only the first of each set of duplicates. */
   readonly distinct?: boolean;
   readonly orderBy?: Arg<Y, By, Sortable>;
   readonly direction?: 'asc' | 'desc';
-  /** Takes only the rows that pass. */
+  /** Aggregates only the rows that match this condition. */
   readonly filter?: ConditionArg<Y, C, 'an aggregate'>;
 };
 
@@ -51,7 +51,7 @@ type FieldsArg<X extends AnyScope, Fields> = [keyof Fields] extends [never]
 
 export interface ListAggregates<in out X extends AnyScope> {
   /**
-   * The values as an array, each as a select would give it. It keeps NULLs, and is empty over no rows.
+   * Collects the values in an array, each decoded as in a select. It keeps NULLs, and is empty over no rows.
    *
    * @example
    * db.from('authors').select((e) => ({ dates: e.arrayAgg('books.published', { orderBy: 'published' }) }));
@@ -61,7 +61,7 @@ export interface ListAggregates<in out X extends AnyScope> {
     options?: ListOptions<ScopeFor<X, Input<X, A>>, C, By>,
   ): List<X, ValueIn<Input<X, A>>, Input<X, A>, C, By>;
   /**
-   * An array with an object for each row.
+   * Collects the rows in an array of objects.
    *
    * @example
    * db.from('books').groupBy('author_id').select((e) => ({ books: e.jsonAgg({ title: 'title', price: 'price' }) }));

@@ -75,14 +75,14 @@ export interface Modifiers<in out X extends AnyScope, in out Out extends AnyOutp
   ): Select<X, Out, Add<QueryNotes, KeyNotes<UsesIn<Term<Seeing<X, Out>, ResultOf<Key | Rest[number]>>>>>>;
 
   /**
-   * The rows that both queries give, each as often as on the side that has fewer copies of it.
+   * Returns the rows that are in both queries, each as often as on the side that has fewer copies of it.
    *
    * @example
    * db.from('order_items').select('book_id').intersectAll(db.from('reviews').select('book_id'));
    */
   readonly intersectAll: SetOperation<X, Out, QueryNotes, NoMultisets<X>, never>;
   /**
-   * This query's rows, less one copy for each equal row of the other.
+   * Returns this query's rows, minus one copy for each equal row of the other.
    *
    * @example
    * db.from('order_items').select('book_id').exceptAll(db.from('reviews').select('book_id'));
@@ -132,7 +132,7 @@ export interface Modifiers<in out X extends AnyScope, in out Out extends AnyOutp
   readonly ignoreIndex: HintMethod<X, Out, QueryNotes>;
 
   /**
-   * Ends each statement of this query with a comment, which the server's logs show.
+   * Appends a comment to each statement of this query, which the server's logs show.
    *
    * @example
    * await db.from('books').comment('catalogue page').all();

@@ -65,7 +65,8 @@ interface Refinable<in out X extends AnyScope> {
 type HelperScope<S extends SchemaShape, Name> = ScopeOfTable<S, TableOf<S, Name>, '~'>;
 
 /**
- * Any outermost query from one table that has no groups and is not distinct. A bare name in the helper means that table.
+ * Any top-level query from one table that has no groups and is not distinct. An unqualified column name in the helper
+ * refers to that table.
  *
  * @example
  * import type { QueryOn } from 'sqlgen';
@@ -118,7 +119,7 @@ export interface UseHelper<in out X extends AnyScope> {
 }
 
 /**
- * Any query that is ready to run and gives `Row`.
+ * Any query that is ready to run and returns rows of type `Row`.
  *
  * @example
  * import type { Runnable } from 'sqlgen';

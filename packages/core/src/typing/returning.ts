@@ -66,7 +66,7 @@ export interface ReturnedRows<in out X extends AnyScope, in out Out extends AnyO
   extends Returning<RowOf<X, Out>, Uses | OutputUses<Out>> {
   readonly '~written': { outputs: Final<X, Out>; uses: Uses | OutputUses<Out> };
   /**
-   * Adds the related rows of each, as in a query.
+   * Nests related rows in each returned row, as in a query.
    *
    * @example
    * const order = await db.update('orders').set({ status: 'paid' }).where({ id: 1 }).returning('id').include('order_items').one();

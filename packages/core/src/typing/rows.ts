@@ -34,7 +34,7 @@ export type TableName<S extends SchemaShape> = S['names'];
 export type ColumnName<S extends SchemaShape, Name extends S['names']> = keyof Row<S, Name> & string;
 
 /**
- * A table's row, as a read gives it.
+ * The type of a table's rows, as a query returns them.
  *
  * @example
  * import type { Row } from 'sqlgen';

@@ -81,7 +81,7 @@ interface PublicCodecs {
   array<Value extends NonNullable<unknown>, K extends Exclude<Kind, 'array'>>(
     element: Codec<Value, K>,
   ): Codec<Value[], 'array'>;
-  /** JSON of a type that you name, which is taken on trust. */
+  /** JSON of a type that you name, which is not checked at run time. */
   jsonOf<Value>(): Codec<Value, 'json'>;
   /** JSON that a Standard Schema checks as it is read. */
   jsonOf<Value>(schema: StandardSchema<unknown, Value>): Codec<Value, 'json codec'>;

@@ -7,7 +7,7 @@ export interface Default {
 }
 
 /**
- * Stands for a column's default in `set` and `values`.
+ * Gives a column its default value, in `set` and `values`.
  *
  * @example
  * import { DEFAULT } from 'sqlgen';

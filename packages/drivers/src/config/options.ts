@@ -27,11 +27,11 @@ export interface ServerConfig {
   readonly password?: string | (() => string | Promise<string>) | undefined;
   readonly database?: string | undefined;
   readonly ssl?: boolean | SslOptions | undefined;
-  /** Connections always speak UTF-8, and the server converts for columns that do not. Any other name is refused. */
+  /** Connections always use UTF-8, and the server converts for columns that do not. Any other name is refused. */
   readonly charset?: string | undefined;
   /** MySQL and MariaDB: the connection's collation, one of utf8mb4. */
   readonly collation?: string | undefined;
-  /** The most connections to this server, where it differs from the `poolSize` option. */
+  /** The maximum number of connections to this server, where it differs from the `poolSize` option. */
   readonly poolSize?: number | undefined;
   /** Milliseconds to wait for the server's greeting. 5,000 by default. */
   readonly connectTimeout?: number | undefined;
@@ -91,13 +91,13 @@ export interface Tracer {
 
 /** How statements are run and watched, on every engine. */
 export interface ExecutionOptions {
-  /** Milliseconds after which a statement is stopped, unless its ending gives another. Streams are exempt. */
+  /** Milliseconds after which a statement is stopped, unless the query has its own. Streams are exempt. */
   readonly timeout?: number | undefined;
   /** Milliseconds to wait for a free connection. 30,000 by default. */
   readonly acquireTimeout?: number | undefined;
-  /** The most prepared statements that a connection keeps. 200 by default; 0 keeps none. */
+  /** The maximum number of prepared statements that a connection keeps. 200 by default; 0 keeps none. */
   readonly statementCacheSize?: number | undefined;
-  /** Refuses every write, on connections that sqlgen opens. */
+  /** Rejects every write. */
   readonly readOnly?: boolean | undefined;
   /** `false` keeps queries on the outer `db` out of the running transaction, so that only `tx` is in it. */
   readonly joinTransactions?: boolean | undefined;
@@ -109,9 +109,9 @@ export interface ExecutionOptions {
 
 /** What engines with a server take besides. `Target` is a URL, a config object, or your own pool. */
 export interface ServerOptions<Target> extends ExecutionOptions {
-  /** The most connections that sqlgen opens to each server. 10 by default. */
+  /** The maximum number of connections that sqlgen opens to each server. 10 by default. */
   readonly poolSize?: number | undefined;
-  /** Plain reads outside transactions take turns on these. */
+  /** Plain reads outside transactions are spread over these in turn. */
   readonly replicas?: readonly (Target | Later<Target>)[] | undefined;
   /**
    * The server is behind a pooler that shares its sessions between clients, such as PgBouncer in transaction mode.

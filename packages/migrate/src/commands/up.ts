@@ -10,7 +10,7 @@ import { type Listeners, planned, type Runner, withRunner } from './runner.js';
 export interface MigrateResult {
   /** The names of the migrations that this call applied, in order. In a dry run, those that it would have. */
   readonly applied: readonly string[];
-  /** What deserves a look, such as an invalid index or a file that was passed over. */
+  /** Things to look into, such as an invalid index or a file that was skipped. */
   readonly warnings: readonly string[];
 }
 
