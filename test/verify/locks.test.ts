@@ -196,3 +196,16 @@ describe.each(engines.filter(({ dialect }) => dialect === 'sqlite'))('$name', (e
     );
   });
 });
+
+describe.each(serverEngines.filter(({ dialect }) => dialect !== 'postgres'))('$name', (engine) => {
+  test('lists a copy of a table, which locks the rows that it reads', async () => {
+    const copy = 'create table copy (id int); insert into copy select id from t0';
+    expect((await locksOf(engine, [copy])).locks).toMatchObject([{ table: 't0', effect: 'scan' }]);
+    await using database = await createTestDatabase(engine, `${filled('t0', 2)}; ${copy.replace(';', '; begin;')}`);
+    const writer = await openRawClient(engine.dialect, database.url);
+    const write = writer
+      .exec('set innodb_lock_wait_timeout = 1; update t0 set a = 5 where id = 1')
+      .finally(writer.close);
+    await expect(write).rejects.toMatchObject({ errno: 1205 });
+  });
+});

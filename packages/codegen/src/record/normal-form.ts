@@ -32,6 +32,11 @@ function collect(sql: string, tokens: Tokens, movedTo: string | undefined, edits
   for (const [at, token] of tokens.entries()) {
     const next = tokens[at + 1];
     if (is(token, 'limit', 'offset') && next?.kind === 'number') edits.push([next.start, next.end, '1']);
+    // An include on MariaDB works out its count from its limit and offset, and a decimal is cast to its own scale.
+    const isCount = is(token.inner[0], 'count') && is(token.inner[2], '-') && is(tokens[at - 1], 'least', 'greatest');
+    const isCast = is(tokens[at - 1], 'decimal') && token.inner[0]?.text === '65';
+    for (const { kind, start, end } of isCount || isCast ? token.inner.slice(1) : [])
+      if (kind === 'number') edits.push([start, end, '1']);
     if (token.kind === 'name' && token.text === movedTo && next && is(next, '.')) {
       const isTable = is(tokens[at - 1], 'from', 'join', 'into', 'update', 'delete', 'using', '::', 'as');
       if (isTable) edits.push([token.start, next.end, '']);

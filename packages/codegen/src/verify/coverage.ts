@@ -8,7 +8,10 @@ import { loadCompiler } from '../emit/compiler.js';
 import { byText } from '../snapshot/snapshot.js';
 import type { Coverage } from './verdict.js';
 
-const ENDINGS = new Set('all first one value count exists find page cursorPage stream run ids query batch'.split(' '));
+/** sqlgen's other asynchronous methods all send a statement. */
+const NO_QUERIES = new Set(
+  'transaction begin commit rollback outside afterCommit native close stop formatAsync'.split(' '),
+);
 
 /** `recorded` has `file:line` of each site, and `isIgnored` is given a file. Both files are from the working folder. */
 export function coverageOf(
@@ -36,7 +39,7 @@ export function coverageOf(
       const visit = (node: TypeScript.Node): void => {
         if (ts.isCallExpression(node) && ts.isPropertyAccessExpression(node.expression)) {
           const { name } = node.expression;
-          if (ENDINGS.has(name.text) && sends(node, name)) {
+          if (!NO_QUERIES.has(name.text) && sends(node, name)) {
             const line = source.getLineAndCharacterOfPosition(name.getStart()).line + 1;
             calls.set(`${file}:${line}`, { file, line, isRecorded: recorded.has(`${file}:${line}`) });
           }

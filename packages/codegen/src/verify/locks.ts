@@ -12,7 +12,7 @@ import { unservedIn } from './scans.js';
 import type { ExaminedSchema } from './schemas.js';
 import type { LockFinding, StatementFinding } from './verdict.js';
 
-const IN_BATCHES = 'Change the rows in batches by their primary key, outside the migration.';
+const IN_BATCHES = 'Work through the rows in batches by their primary key, outside the migration.';
 const LATER = 'Move this statement to a later migration, so that the lock of an earlier one is released first.';
 
 export class LockWatch {
@@ -35,20 +35,26 @@ export class LockWatch {
     };
   }
 
-  /** An update or delete holds the rows that it passes until it commits. An empty table cannot show that. */
+  /**
+   * An update or delete holds the rows that it passes until it commits, and on MySQL so does an insert those that it
+   * reads. An empty table cannot show that.
+   */
   private rowLocks(text: string, old: ExaminedSchema, now: ExaminedSchema): Blocking[] {
     const tokens = tokensOf(text, this.dialect);
-    return (isQuery(tokens) ? blocksOf(tokens) : []).flatMap((block) => {
-      const inserts = block.writes.some(({ action }) => action === 'insert');
+    const blocks = isQuery(tokens) ? blocksOf(tokens) : [];
+    const writes = blocks.flatMap((block) => block.writes);
+    const inserted = writes.filter(({ action }) => action === 'insert').map(({ source }) => source);
+    const locksReads = this.dialect.startsWith('m') && writes.length > 0;
+    return blocks.flatMap((block) => {
       const scanned = unservedIn(block, now.tables, this.dialect, true).map(({ source }) => source);
-      return block.writes.flatMap(({ source }) =>
-        !inserts &&
-        source.table &&
-        old.tables.find(source.table) &&
-        (scanned.includes(source) || !now.tables.find(source.table))
-          ? { table: labelOf(source.table), effect: 'scan' as const }
-          : [],
+      const held = block.sources.filter(
+        (each) => !inserted.includes(each) && (locksReads || writes.some(({ source }) => source === each)),
       );
+      return held.flatMap((source) => {
+        const { table } = source;
+        const isWhole = table && old.tables.find(table) && (scanned.includes(source) || !now.tables.find(table));
+        return isWhole ? { table: labelOf(table), effect: 'scan' as const } : [];
+      });
     });
   }
 
