@@ -197,6 +197,15 @@ describe('verify', () => {
     expect(github.stdout).toContain('::error file=a.ts,line=3,title=Broken%3A old code on the new schema::The engine');
   });
 
+  test('does not vouch for the locks of an edited file', async () => {
+    project('', 'select nickname from users', 'select name from users');
+    write({ 'migrations/1.sql': USERS.replace(', nickname text', '') });
+    expect(await verify('--deployed', 'old')).toMatchObject({
+      order: 'deploy-first',
+      unchecked: [{ file: 'migrations/1.sql', message: expect.stringContaining('locks') }],
+    });
+  });
+
   test('fails on raw SQL that no schema takes, and lists what it cannot prepare', async () => {
     project('', 'pragma optimize', 'select typo from users');
     expect(await verify('--deployed', 'old')).toMatchObject({

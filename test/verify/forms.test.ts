@@ -83,6 +83,11 @@ describe.each(engines)('$name', (engine) => {
     await using database = await createTestDatabase(engine, before);
     await using db = connectTo(await loadSchema(database.url, { prefix: 'shop_', case: 'camel' }), database.url);
     const each = [];
+    if (engine.dialect !== 'sqlite') {
+      const moved = db.withSchema(engine.dialect === 'postgres' ? 'public' : database.name);
+      const texts = (on: typeof moved) => recorded(() => on.delete('books').where({ 'author.id': 1 }).run());
+      expect((await texts(moved))[0]?.sql).toBe((await texts(db))[0]?.sql);
+    }
     for (const form of [...reads, ...writes]) each.push(await recorded(() => form(db)));
     const statements = each.flat();
     expect(statements.map(({ sql }) => sql).join('\n')).not.toMatch(/secret|4242|777/);

@@ -1,6 +1,7 @@
 /** Holds the statements of two builds against the schemas of both. */
 
 import type { DialectName } from '@sqlgen/core';
+import { shownPath } from '@sqlgen/migrate';
 import picomatch from 'picomatch';
 import type { ThrowawayDatabase } from 'sqlgen/testing';
 import type { Settings } from '../config/settings.js';
@@ -130,7 +131,10 @@ export async function compareBuilds(
   ] as const) {
     for (const statement of statements[code]) {
       const problems = judge(statement, schemas[code], schemas[other]);
-      const failsAlready = code === 'old' && problems.own.find(({ level }) => level === 'broken');
+      const failsAlready =
+        code === 'old' &&
+        old.answers.get(statement.sql)?.refusal &&
+        problems.own.find(({ level }) => level === 'broken');
       const isAsBefore = (problem: Problem) =>
         code === 'old' && problems.own.some(({ message }) => message === problem.message);
       const add = (schema: Side, { level, table, message }: Problem) => {
@@ -152,6 +156,11 @@ export async function compareBuilds(
   }
   const order = orderOf(found.broken);
   const watched = watch.findings(old, now);
+  if (builds.old.files.some((path) => !builds.new.files.includes(path))) {
+    const message =
+      'A deployed SQL file is changed or gone, so what will run on the deployed schema, and its locks, are unknown.';
+    unchecked.push({ file: newFiles[0] ? shownPath(newFiles[0]) : '', line: 1, table: null, message, sql: '' });
+  }
   return {
     order,
     broken: distinct(found.broken),

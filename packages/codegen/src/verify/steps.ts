@@ -50,7 +50,7 @@ export function splitSteps(
     dropped &&
       `Deploy code that no longer uses ${dropped}. A default select lists every column, so leave a column out with omit.`,
     changed &&
-      `Deploy code that reads ${changed} in both forms and writes only what both take: an override gives it the labels or the NULL ahead of the migration. For another type, add a new column, copy the values, and omit the old one.`,
+      `Deploy code that reads ${changed} in both forms and writes only what both take: the overrides open and nullable let it read new labels and NULL. For another type, add a new column, copy the values, and omit the old one.`,
     `In a later migration, ${later.filter(Boolean).join(', and ')}.`,
   ].filter((step): step is string => !!step);
 }
