@@ -33,9 +33,9 @@ import type { Sql } from './tag.js';
 export interface DatabaseOptions {
   /** The zone of DATETIME and TIMESTAMP columns that have none of their own: an offset or a name. UTC by default. */
   readonly timezone?: string | undefined;
-  /** Goes before every table's name. By default it is the one that was stripped at pull. */
+  /** Added to the start of every table's name. By default it is the one that was stripped at pull. */
   readonly prefix?: string | undefined;
-  /** Refuses what is risky, such as a `select` that is given nothing. New programs should turn it on. */
+  /** Turns off risky behaviour, such as accepting a `select` with no arguments. New programs should turn it on. */
   readonly strict?: boolean | undefined;
 }
 
@@ -56,7 +56,7 @@ type LocalSettingsOn<S extends SchemaShape> = {
 };
 
 /**
- * What `connect` gives, and what a transaction's callback is given.
+ * What `connect` returns, and what a transaction's callback receives.
  *
  * @example
  * import type { Database } from 'sqlgen';
@@ -64,7 +64,7 @@ type LocalSettingsOn<S extends SchemaShape> = {
  * const inStock = (shop: Database<Schema>) => shop.from('books').where('stock', '>', 0);
  */
 export interface Database<in out S extends SchemaShape> extends Reader<S> {
-  /** The tables and columns, to look at. */
+  /** Describes the tables and columns at run time. */
   readonly schema: SchemaDescriptor<S>;
 
   /**
@@ -87,14 +87,15 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
     table: WritableName<S, T, Thing<T>>,
   ): Delete<ScopeOfSource<S, SourceOf<S, T>, never>, 'filter', Notes<never>>;
   /**
-   * Sets `fields` in the row that `matching` picks, or inserts it. It is right under concurrent callers.
+   * Updates the row that `matching` identifies with `fields`, or inserts it. It is safe to call concurrently.
    *
    * @example
    * const { inserted } = await db.merge('customers', { email: 'reader@example.com' }, { name: 'Reader' });
    */
   readonly merge: OneRow<S, 'nothing'>;
   /**
-   * Gives the row that `matching` picks, and inserts it with `fields` if there is none. Concurrent callers get one row.
+   * Returns the row that `matching` identifies, and inserts it with `fields` if there is none. Concurrent callers get
+   * one row.
    *
    * @example
    * const { row, inserted } = await db.findOrInsert('tags', { name: 'poetry' }, {});
@@ -112,7 +113,7 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
   ): Links<S, TableOf<S, Name>, keyof Owner>;
 
   /**
-   * A condition to keep, for any query, update or delete from one table.
+   * Defines a reusable condition for any query, update or delete from one table.
    *
    * @example
    * const available = db.condition('books', (e) => e.and({ in_print: true }, { 'stock >': 0 }));
@@ -123,7 +124,7 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
     condition: ConditionArg<ScopeOfTable<S, TableOf<S, Name>, Last<Name>>, C, 'WHERE'>,
   ): TableCondition<TableOf<S, Name>, Needs<ConditionUses<ScopeOfTable<S, TableOf<S, Name>, Last<Name>>, C>>>;
   /**
-   * A reusable part of a query on one table: filters, outputs, order and includes. `use` and `include` take it.
+   * A reusable part of a query on one table: filters, columns, order and includes. `use` and `include` take it.
    *
    * @example
    * const by = (id: number) => db.fragment('books', (q) => q.where({ author_id: id }).orderBy('published', 'desc'));
@@ -131,7 +132,7 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
    */
   readonly fragment: MakeFragment<S>;
   /**
-   * Plainer writes, for a function that works on any table.
+   * A simpler write builder, for a function that works on any table.
    *
    * @example
    * import type { RowKey, WritableTableName } from 'sqlgen';
@@ -143,7 +144,7 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
     table: Name,
   ): TableWriter<Row<S, Name>, InsertRow<S, Name>, UpdateRow<S, Name>, RowKey<S, Name>>;
   /**
-   * A plainer query, for a function that works on any table.
+   * A simpler query builder, for a function that works on any table.
    *
    * @example
    * import type { ColumnName, TableName } from 'sqlgen';
@@ -186,7 +187,7 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
   attach<Query extends { prepare: unknown }>(query: Query): Query;
 
   /**
-   * Runs SQL of your own, or a command such as `createTable`.
+   * Runs raw SQL, or a command such as `createTable`.
    *
    * @example
    * import { sql } from 'sqlgen';
@@ -205,7 +206,7 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
     options?: RunOptions,
   ): Promise<WriteResult<number | bigint | string>>;
   /**
-   * Reads with SQL of your own. With codecs, the named columns are decoded and typed; without, values are the driver's.
+   * Runs a raw SQL query. With codecs, the named columns are decoded and typed; without, values are the driver's.
    *
    * @example
    * import { codec, sql } from 'sqlgen';
@@ -222,7 +223,7 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
 
   /**
    * Calls a function each time that a table, or with `'*'` any table, is about to be used. A filter that a select hook
-   * adds holds wherever the table is read, updated or deleted from.
+   * adds applies wherever the table is read, updated or deleted from.
    *
    * @example
    * const hook = db.before('select', 'books', ({ where }) => where({ in_print: true }));
@@ -305,7 +306,7 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
     options?: Omit<RunOptions, 'primary'>,
   ): Promise<BatchResults<Items, Sql, WriteResult<number | bigint | string>>>;
   /**
-   * Runs `work` in no transaction, wherever it is called from. Put it around the jobs of a queue or loader that
+   * Runs `work` outside any transaction, wherever it is called from. Put it around the jobs of a queue or loader that
    * requests share. It fails at once where the running transaction holds the only connection.
    *
    * @example
@@ -332,8 +333,8 @@ export interface Database<in out S extends SchemaShape> extends Reader<S> {
 
 /** What `begin` gives: a database whose statements are all in one transaction. */
 export interface Transaction<in out S extends SchemaShape> extends Database<S> {
-  /** Makes its writes last. After this or `rollback`, its statements are refused. */
+  /** Commits the transaction. After this or `rollback`, its statements are refused. */
   commit(): Promise<void>;
-  /** Undoes its writes. */
+  /** Rolls the transaction back. */
   rollback(): Promise<void>;
 }
