@@ -38,6 +38,11 @@ describe.each(await stores())('$name', ({ db, dialect, schema, database, sent, r
     ]);
   });
 
+  test('an update takes a to-many filter on its own table that no row passes', async () => {
+    const update = db.update('products').join('maker').set({ stock: 1 });
+    expect(await update.where((e) => e.some('maker.products.maker', { 'id in': [] })).run()).toEqual({ count: 0 });
+  });
+
   test('a write reads the queries that are named before it', async () => {
     const norway = db.with(
       'norway',

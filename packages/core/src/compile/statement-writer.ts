@@ -4,6 +4,7 @@ import type { AggregateCall, WindowCall } from '../model/calls.js';
 import type { Table } from '../model/catalog.js';
 import type { Context } from '../model/context.js';
 import type { ColumnRef, Expression } from '../model/expression.js';
+import { FALSE } from '../model/junction.js';
 import type { QueryWriter } from '../model/query-writer.js';
 import type { SelectState } from '../model/state.js';
 import type { Listing } from '../model/subselect.js';
@@ -37,6 +38,8 @@ export class StatementWriter extends Writer implements QueryWriter {
   writes: Action | undefined;
   /** How many SELECTs have been written. */
   selects = 0;
+  /** Whether one of them has a filter that no row passes. */
+  hasEmptySelect = false;
   /** The table that the statement writes, where the engine does not let a subquery read it. */
   target: { readonly table: Table; read: boolean } | undefined;
 
@@ -62,6 +65,7 @@ export class StatementWriter extends Writer implements QueryWriter {
 
   select(state: SelectState, listing: Listing): void {
     this.selects++;
+    this.hasEmptySelect ||= state.where === FALSE;
     writeSelect(this, state, listing);
   }
 

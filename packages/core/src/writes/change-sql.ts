@@ -152,7 +152,9 @@ function picked(
   };
   let select: SqlPart = new Written(out.capture(q`(${withCtes(selectSql(rows, { rowForRow: 'A write' }))})`));
   // MySQL makes no semi-join in a derived table that an UPDATE names itself, and would read and lock every row.
-  if (!dialect.writing.readsTarget && out.selects > 1) select = copyOf(dialect, q`select * from ${select} as ${alias}`);
+  // But where it drops a semi-join that is always empty, it takes that one's tables for the target.
+  if (!dialect.writing.readsTarget && out.selects > 1 && !out.hasEmptySelect)
+    select = copyOf(dialect, q`select * from ${select} as ${alias}`);
   // PostgreSQL may run a derived table once for each row, and so pass its limit. It runs a locking WITH query once.
   const [cte, derived] = joinsTarget ? [undefined, q`${select} as ${alias}`] : [q`${alias} as ${select}`, alias];
   const [own, theirs] = [key.map(({ sql }) => `${target}.${sql}`), key.map((_, i) => `${alias}.k${i}`)];
