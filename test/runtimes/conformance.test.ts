@@ -88,13 +88,22 @@ conforms(
     const client = postgres(url, { transform: postgres.camel, onnotice() {} });
     return [(options) => onPostgresJs(schema, client, options), () => client.end()];
   },
-  (opener) =>
+  (opener) => {
+    test('a transaction that has failed on the native connection does not pass for committed', async () => {
+      const spoilt = opener()().transaction(async (tx) => {
+        const native = (await tx.native()) as postgres.Sql;
+        await native`select 1 / 0`.catch(() => {});
+      });
+      await expect(spoilt).rejects.toMatchObject({ kind: 'transaction-closed' });
+    });
+
     test('a timeout stops the statement on the server', async () => {
       const db = opener()();
       await expect(db.run(sql`select pg_sleep(600)`, { timeout: 300 })).rejects.toThrow(/timed out|unknown/);
       const sleeping = sql`select 1 from pg_stat_activity where datname = current_database() and wait_event = 'PgSleep'`;
       await expect.poll(() => db.query(sleeping), { timeout: 30_000 }).toEqual([]);
-    }),
+    });
+  },
 );
 
 conforms('Neon', 'postgres', { ...ALL, transactions: false, streams: false }, async (schema, { url }) => {

@@ -58,6 +58,8 @@ export class DriverConnection implements Connection {
   /** `unsure` is a transaction that its last statement may have ended. */
   #state: TransactionState | 'unsure' = 'idle';
   #readOnly = false;
+  /** Whether the user has been given the session, and may have run statements on it. */
+  #isShared = false;
   #running: Promise<unknown> | undefined;
   #cancel: (() => unknown) | undefined;
   #interrupt: ((error: Error) => void) | undefined;
@@ -72,6 +74,7 @@ export class DriverConnection implements Connection {
   }
 
   native(): unknown {
+    this.#isShared = true;
     return this.#session?.native ?? this.source.client;
   }
 
@@ -135,6 +138,8 @@ export class DriverConnection implements Connection {
     const { text } = command;
     if (/^(begin|start)/.test(text)) return await this.#begin(text);
     await this.#reserve();
+    // To PostgreSQL, committing a transaction that has failed is no error, though any other statement in it is.
+    if (text === 'commit' && this.#isShared && this.dialect === 'postgres') await this.#send(control('select 1'));
     const result = await this.#send(command);
     if (text === 'commit' || text === 'rollback') this.#state = 'idle';
     else if (text.startsWith('rollback to')) this.#state = 'open';
