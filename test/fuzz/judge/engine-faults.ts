@@ -95,6 +95,23 @@ export const ENGINE_FAULTS: readonly EngineFault[] = [
     remedy: { off: ['derived_merge'] },
   },
   {
+    name: 'a correlated INTERSECT or EXCEPT keeps the rows of its last run',
+    engines: ['mysql8'],
+    sql: 'select id from a where exists (select id from b where b.id = a.id * 2 except select n from b)',
+    right: ['1', '2', '3'],
+    form: /\(select .* (intersect|except) /,
+    remedy: { off: ['hash_set_operations'] },
+  },
+  {
+    name: 'a lateral join finds no rows under an ORDER BY and LIMIT on the table before it',
+    engines: ['mysql8'],
+    sql: `select a.s from a join lateral (
+      select b.id from b where b.n = a.n order by b.a_id limit 2) d on true order by a.s limit 1`,
+    right: ['x'],
+    form: / lateral /,
+    remedy: { rewrite: (sql) => sql.replace(/^select (distinct )?/, '$&sql_buffer_result ') },
+  },
+  {
     name: 'a loose index scan for DISTINCT or GROUP BY loses the NULLs',
     engines: ['mysql'],
     sql: 'select distinct k from c where id not in (-7, -1, 12)',

@@ -34,7 +34,13 @@ function reproduces(engine: Engine, known: EngineFault): Promise<boolean> {
 }
 
 const SHARED_REWRITES = ['derived_merge', 'semijoin', 'index_condition_pushdown'];
-const MYSQL8_REWRITES = [...SHARED_REWRITES, 'materialization', 'derived_condition_pushdown', 'use_index_extensions'];
+const MYSQL8_REWRITES = [
+  ...SHARED_REWRITES,
+  'materialization',
+  'derived_condition_pushdown',
+  'hash_set_operations',
+  'use_index_extensions',
+];
 const REWRITES: { readonly [Name in Engine['name']]?: readonly string[] } = {
   mysql: [...SHARED_REWRITES, 'materialization', 'use_index_extensions'],
   mysql8: MYSQL8_REWRITES,
