@@ -14,10 +14,11 @@ async function open(engine: (typeof engines)[number]) {
        insert into t values (1048576.5, -123456789.75, null, '[1]');`,
     ),
   );
-  return { ...engine, t: connectTo(await describeSchema(url, { datetime: 'string' }), url).from('t') };
+  const db = connectTo(await describeSchema(url, { datetime: 'string' }), url);
+  return { ...engine, db, t: db.from('t') };
 }
 
-describe.each(await Promise.all(engines.map(open)))('$name', ({ t, dialect }) => {
+describe.each(await Promise.all(engines.map(open)))('$name', ({ db, t, dialect }) => {
   it('keeps the digits of a 32-bit float that becomes a decimal', async () => {
     const row = await t
       .select((e) => ({ cast: e.cast('small', 'decimal'), round: e.round('small', 1), mod: e.mod('small', 10) }))
@@ -56,6 +57,14 @@ describe.each(await Promise.all(engines.map(open)))('$name', ({ t, dialect }) =>
   it('takes a Date beside a datetime that is read as a string', async () => {
     const query = t.select((e) => ({ seen: e.coalesce('seen', new Date('2024-02-29T23:59:59Z')) }));
     expect(await query.value()).toMatch(/^2024-02-29 23:59:59/);
+  });
+
+  it('writes a Date, as an expression, to a datetime that is read as a string', async () => {
+    const update = db.update('t').everyRow();
+    await update.set((e) => ({ seen: e.val(new Date('2024-02-29T23:59:59Z')) })).run();
+    const seen = await t.select('seen').value();
+    await update.set({ seen: null }).run();
+    expect(seen).toMatch(/^2024-02-29 23:59:59/);
   });
 
   it('reads a mix of both forms of datetime as a string, whichever comes first', async () => {

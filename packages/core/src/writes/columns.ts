@@ -131,7 +131,8 @@ export function cellSql(context: Context, column: StoredColumn, given: unknown):
     return context.dialect.writing.defaultOf(column.type.defaultSql);
   }
   const expression = asExpression(given);
-  if (expression && !(expression instanceof Literal)) {
+  // A column that is read as a string takes a Date only as an expression.
+  if (expression && (!(expression instanceof Literal) || (column.type.mode && expression.type.kind === 'datetime'))) {
     const cell = assignable(context, column, expression);
     if (isAlwaysNull(cell)) return nullAs(context, cell, column.type);
     return cell.type === UNKNOWN ? cell : context.dialect.writing.assigned(cell, column.type);
