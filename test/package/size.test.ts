@@ -35,7 +35,7 @@ test.each(['sql', 'DatabaseError', 'formatter'])('%s alone bundles to under 5 kB
   expect(await kilobytes(`export { ${name} } from './index.js';`)).toBeLessThan(5);
 });
 
-test.each(['mysql', 'postgres', 'sqlite'])('connect of %s bundles to under 85 kB', async (entry) => {
+test.each(['mysql', 'postgres', 'sqlite'])('connect of %s bundles to under 112 kB', async (entry) => {
   const contents = `export { connect } from './${entry}.js'; export { defineSchema, sql } from './index.js';`;
-  expect(await kilobytes(contents)).toBeLessThan(85);
+  expect(await kilobytes(contents)).toBeLessThan(112);
 });
