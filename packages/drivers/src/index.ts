@@ -5,6 +5,7 @@ export { engineOfUrl } from './config/server-url.js';
 export {
   type DatabaseHandle,
   type DatabaseTarget,
+  engineOf,
   executorOn,
   type OpenDatabase,
   openDatabase,

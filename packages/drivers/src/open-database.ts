@@ -35,7 +35,8 @@ const marks = [
   ['query', 'postgres'],
 ] as const;
 
-function engineOf(given: DatabaseTarget | DatabaseHandle): DialectName {
+export function engineOf(given: DatabaseTarget | DatabaseHandle): DialectName {
+  checkGiven(given);
   if (typeof given === 'string') return engineOfUrl(given) ?? 'sqlite';
   const mark = marks.find(([method]) => typeof Reflect.get(given, method) === 'function');
   if (mark) return mark[1];
@@ -50,7 +51,6 @@ export async function openDatabase(
   target: DatabaseTarget | DatabaseHandle,
   options: ServerOptions<DatabaseTarget> = {},
 ): Promise<OpenDatabase> {
-  checkGiven(target);
   const engine = (await engines[engineOf(target)]()) as Engine<typeof target>;
   const executor = createExecutor(engine, target, options);
   try {

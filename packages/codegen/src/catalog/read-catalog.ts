@@ -1,5 +1,5 @@
 import type { DialectName, Executor } from '@sqlgen/core';
-import { type DatabaseHandle, openDatabase } from '@sqlgen/drivers';
+import { type DatabaseHandle, engineOf, openDatabase } from '@sqlgen/drivers';
 import { HISTORY_TABLE } from '@sqlgen/migrate';
 import type { Connection } from '../config/config.js';
 import type { Ask, Catalog, CatalogRow, Engine } from '../engines/catalog.js';
@@ -49,8 +49,8 @@ export async function readDatabase(
   connection: Connection | DatabaseHandle,
   schemas?: readonly string[],
 ): Promise<Catalog> {
-  // Only the SELECTs of `askThrough` are sent.
-  const database = await openDatabase(connection);
+  // A server is sent only the SELECTs of `askThrough`. A file could be made or changed just by being opened.
+  const database = await openDatabase(connection, { readOnly: engineOf(connection) === 'sqlite' });
   try {
     return await readCatalog(database, schemas);
   } finally {
