@@ -68,6 +68,11 @@ test('both installs hold the same build, and nothing of the workspace', () => {
   expect(Object.keys(fromTarball ?? {}).filter((file) => !/^(dist|bin)\//.test(file))).toEqual([]);
 });
 
+test.each(Object.entries(projects))('installed from %s, it has the docs and the changelog', (_source, project) => {
+  for (const file of ['docs/tutorial.md', 'CHANGELOG.md'])
+    expect(read(project, 'node_modules/sqlgen', file)).toBe(read(ROOT, file));
+});
+
 test('it loads by require, with one copy of the error classes', async () => {
   const [line = ''] = (await succeed(packed, 'node', 'require.cjs')).split('\n');
   expect(JSON.parse(line)).toEqual({ books: 7, kind: 'unique', sharedClass: true });
