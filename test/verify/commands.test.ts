@@ -210,7 +210,8 @@ describe('verify', () => {
     project('', 'pragma optimize', 'select typo from users');
     expect(await verify('--deployed', 'old')).toMatchObject({
       code: 1,
-      broken: expect.arrayContaining([expect.objectContaining({ code: 'new', schema: 'new', table: 'users' })]),
+      order: 'any',
+      broken: [{ code: 'new', schema: 'new', table: 'users' }],
       unchecked: [{ sql: 'pragma optimize' }],
     });
   });

@@ -135,8 +135,8 @@ export async function compareBuilds(
         code === 'old' &&
         old.answers.get(statement.sql)?.refusal &&
         problems.own.find(({ level }) => level === 'broken');
-      const isAsBefore = (problem: Problem) =>
-        code === 'old' && problems.own.some(({ message }) => message === problem.message);
+      // What fails alike on both schemas says nothing of the order.
+      const isOnBoth = (problem: Problem) => problems.own.some(({ message }) => message === problem.message);
       const add = (schema: Side, { level, table, message }: Problem) => {
         if (level === 'unchecked') unchecked.push(...atSites(statement, { table, message }));
         else found[level].push(...atSites(statement, { table, message, code, schema }));
@@ -148,7 +148,7 @@ export async function compareBuilds(
           message: `The old code fails on its own schema. ${failsAlready.message}`,
         });
       for (const problem of problems.own) if (code === 'new' || problem.level === 'unchecked') add(code, problem);
-      for (const problem of problems.other.filter((each) => !isAsBefore(each))) {
+      for (const problem of problems.other.filter((each) => !isOnBoth(each))) {
         add(other, problem);
         if (problem.level === 'broken') breaking[code].push(problem);
       }
