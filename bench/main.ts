@@ -30,7 +30,7 @@ Usage: npm run bench -- [name...] [--write]
        npm run bench -- --quick [--tables 200]
 
   name     ${NAMES.join(', ')}; all if none is given
-  --write  rewrite the figures and the chart in docs/performance.md, and the README's figures
+  --write  rewrite the figures and the chart in docs/project/performance.md, and the README's figures
   --quick  only count sqlgen's type instantiations, from the source`);
   process.exit(2);
 }

@@ -7,7 +7,7 @@ import { markdownTable } from './format.js';
 import { headline } from './headline.js';
 
 const RESULTS = inBench('results.json');
-const PAGE = inBench('../docs/performance.md');
+const PAGE = inBench('../docs/project/performance.md');
 const README = inBench('../README.md');
 const FIGURES = /(<!-- figures[^>]*-->)[\s\S]*(<!-- end of figures -->)/;
 const PACKAGES = {
@@ -53,7 +53,7 @@ export function writeDocument(fresh: Readonly<Record<string, Result[]>>, order: 
   writeFileSync(RESULTS, `{\n${lines.join(',\n')}\n}\n`);
 
   const results = names.flatMap((name) => known[name] ?? []);
-  writeFileSync(inBench('../docs/performance.svg'), chart(results));
+  writeFileSync(inBench('../docs/project/performance.svg'), chart(results));
   fill(PAGE, `${setting()}\n\n${markdownTable(results)}`);
   fill(README, headline(known));
 }

@@ -28,7 +28,7 @@ export interface Form {
   /** Runs on a schema that was pulled with these. */
   readonly options?: Parameters<typeof describeSchema>[1];
   readonly only?: readonly EngineName[];
-  /** Where it is known to cost more, as docs/performance.md lists. The test fails once that is no longer so. */
+  /** Where it is known to cost more, as docs/project/performance.md lists. The test fails once that is no longer so. */
   readonly dearOn?: readonly EngineName[];
   /** For a write: a SELECT that shows its effect, and is compared in place of the results. */
   readonly effect?: string;

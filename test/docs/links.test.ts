@@ -34,3 +34,8 @@ test.each([...pagesOf(ROOT), ...examples])('the links in %s lead to files and he
   );
   expect(broken).toEqual([]);
 });
+
+test('the README lists every page', () => {
+  const listed = linksOf('README.md').map(({ file }) => file);
+  expect(pagesOf(ROOT).filter((page) => page !== 'README.md' && !listed.includes(page))).toEqual([]);
+});

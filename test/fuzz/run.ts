@@ -1,4 +1,4 @@
-/** The long run. docs/proof.md has the commands. */
+/** The long run. docs/project/proof.md has the commands. */
 
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, readFileSync } from 'node:fs';

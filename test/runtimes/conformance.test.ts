@@ -120,7 +120,7 @@ conforms('PlanetScale', 'mysql', { ...ALL, streams: false }, async (schema, { ur
 });
 
 conforms('the driver of the docs', 'postgres', ALL, async (schema, { url }) => {
-  const samples = markdownSamples('', readFileSync(here('../../docs/drivers.md'), 'utf8'));
+  const samples = markdownSamples('', readFileSync(here('../../docs/reference/drivers.md'), 'utf8'));
   const { code = '' } = samples.find((sample) => sample.code.includes('defineDriver(')) ?? {};
   expect(code.split('\n').length).toBeLessThan(60);
   writeFileSync(join(folder, 'driver.ts'), code);

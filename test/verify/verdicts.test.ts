@@ -7,7 +7,7 @@ import { createTestDatabase, engines } from '../support/engines.js';
 import { recorded, verdictOn } from './builds.js';
 import { migrations } from './migrations.js';
 
-/** The code could do what would fail, by its types, and does not. docs/deploying.md counts these. */
+/** The code could do what would fail, by its types, and does not. docs/guides/deploying.md counts these. */
 const everywhere = ['makes a column NOT NULL that is never given NULL', 'adds a label that no code writes yet'];
 /** SQLite stores what a column's type does not allow. */
 const onSqlite = ['narrows a decimal', 'turns an integer into text'];

@@ -1,6 +1,6 @@
 /**
  * Where the compiler and the run time are known to differ. None of these is a wrong answer. Each is counted under its
- * name, and docs/proof.md explains it.
+ * name, and docs/project/proof.md explains it.
  */
 
 import type { Generated } from '../grammar/queries.js';

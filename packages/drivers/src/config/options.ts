@@ -97,7 +97,7 @@ export interface ExecutionOptions {
   readonly acquireTimeout?: number | undefined;
   /** The maximum number of prepared statements that a connection keeps. 200 by default; 0 keeps none. */
   readonly statementCacheSize?: number | undefined;
-  /** Rejects every write. */
+  /** Rejects every write. It is for connections that sqlgen opens, not for your own. */
   readonly readOnly?: boolean | undefined;
   /** `false` keeps queries on the outer `db` out of the running transaction, so that only `tx` is in it. */
   readonly joinTransactions?: boolean | undefined;
