@@ -50,7 +50,8 @@ export async function readDatabase(
   schemas?: readonly string[],
 ): Promise<Catalog> {
   // A server is sent only the SELECTs of `askThrough`. A file could be made or changed just by being opened.
-  const database = await openDatabase(connection, { readOnly: engineOf(connection) === 'sqlite' });
+  const opensFile = engineOf(connection) === 'sqlite' && !(typeof connection === 'object' && 'exec' in connection);
+  const database = await openDatabase(connection, { readOnly: opensFile });
   try {
     return await readCatalog(database, schemas);
   } finally {
