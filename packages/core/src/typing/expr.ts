@@ -85,7 +85,7 @@ export interface Problem<out Why> {
   readonly why: Why;
 }
 
-/** The engine that a subquery was built for. */
+/** The engine that a subquery was built for. Exported only so that your declaration files can name it. */
 export interface BuiltFor<in out Dialect> {
   readonly is: 'engine';
   readonly dialect?: Dialect;
