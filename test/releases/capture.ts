@@ -45,8 +45,9 @@ function save(path: string, text: string): void {
 }
 
 const examples = execFileSync('git', ['ls-files', 'examples'], { cwd: ROOT, encoding: 'utf8' }).split('\n');
+// The tests run each migration as one script, so it is kept without the part that undoes it.
 for (const file of examples.filter((name) => /\.(ts|sql)$|schema\.json$/.test(name) && !name.endsWith('.test.ts')))
-  save(file, readFileSync(join(ROOT, file), 'utf8'));
+  save(file, readFileSync(join(ROOT, file), 'utf8').replace(/^-- down$.*/ms, ''));
 for (const dialect of ['sqlite', 'postgres', 'mariadb', 'mysql'] as const)
   save(`bookshop/${dialect}.ts`, await bookshopSchema(dialect));
 

@@ -54,10 +54,10 @@ class Linter {
   private isBuilder(type: Type): boolean {
     if (type.isUnion()) return type.types.some((each) => this.isBuilder(each));
     const apparent = this.checker.getApparentType(type);
-    // What `toSql` gives has `values` too, which is no method.
+    // What `toSql` gives has `values` too, which is not a method, and so has a database.
     const isMember = (name: string) =>
       this.isOurs(apparent.getProperty(name)) &&
-      (name !== 'values' || !!this.member(type, name)?.getCallSignatures().length);
+      (name !== 'values' || (!!this.member(type, name)?.getCallSignatures().length && !apparent.getProperty('from')));
     return BUILDER_MEMBERS.some(isMember);
   }
 

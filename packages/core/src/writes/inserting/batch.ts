@@ -132,9 +132,10 @@ export class Batch {
     for (const { column } of fields) names += names ? `, ${column.sql}` : column.sql;
     const head = rows.length > 1 ? [` (${names}) `, ONCE] : ` (${names}) `;
     if (this.isPlain && fields === this.fields && !onlyIf) {
-      // A type of the user's own would have to be named, which takes rights that VALUES does not need.
-      const types =
-        isSent && bindsArrays && rows.length > MAX_LISTED ? this.fields.map(({ column }) => column.type) : undefined;
+      // Arrays name their types. A user's own type takes rights that VALUES does not need, and a definition
+      // written by hand, which lists no indexes, may not spell a type as the catalog does.
+      const asArrays = isSent && bindsArrays && rows.length > MAX_LISTED && this.table.definition.indexes;
+      const types = asArrays ? this.fields.map(({ column }) => column.type) : undefined;
       if (types?.every(({ nativeSchema, element }) => !nativeSchema && !element))
         return q`${head}select * from ${givenRows(types, rows, 0)} as given`;
       return [head, 'values ', new PlainRows(rows)];
