@@ -5,8 +5,21 @@ const fromRoot = (path: string) => fileURLToPath(new URL(path, import.meta.url))
 const paths: Record<string, [string]> = JSON.parse(readFileSync(fromRoot('tsconfig.json'), 'utf8')).compilerOptions
   .paths;
 
-/** What `npm run test:slow` runs, and `npm test` leaves out. */
-const SLOW = ['test/runtimes/**/*.test.ts', 'test/install/**/*.test.ts'];
+/** These need what only `npm run test:slow` installs and builds. */
+const PACKED = ['test/{runtimes,install}/**/*.test.ts'];
+
+/** What `npm run test:slow` runs, and `npm test` leaves out unless it is given their paths. */
+const SLOW = [
+  ...PACKED,
+  'test/{cost,docs,faults,migrate,package,releases,testing,verify}/**/*.test.ts',
+  'test/codegen/{from,from-exports,from-servers,real-schemas}.test.ts',
+  'test/fuzz/promise.test.ts',
+  'test/paths/{real-schemas,sizes}.test.ts',
+  'test/types/{completions,cost,editor}.test.ts',
+  'test/writes/large.test.ts',
+];
+
+const namesPaths = process.argv.slice(2).some((argument) => /^(\.\/)?test\//.test(argument));
 
 // vitest is a dependency of test/, so this file cannot import its `defineConfig`.
 export default ({ mode }: { mode: string }) => ({
@@ -17,7 +30,7 @@ export default ({ mode }: { mode: string }) => ({
   },
   test: {
     include: mode === 'slow' ? SLOW : ['test/**/*.test.ts'],
-    exclude: ['**/node_modules/**', '**/project/**', ...(mode === 'slow' ? [] : SLOW)],
+    exclude: ['**/node_modules/**', '**/project/**', ...(mode === 'slow' ? [] : namesPaths ? PACKED : SLOW)],
     globalSetup: ['test/support/global-setup.ts'],
     // Some files hold only tests of one engine.
     passWithNoTests: !!process.env.SQLGEN_TEST_ENGINES,

@@ -33,7 +33,7 @@ it('makes fields of bare names', () => {
   expect(output).toEqual({ code: 'H9', frames: 10 });
   expectTypeOf(output).toEqualTypeOf<{ code?: unknown; breed?: unknown; frames: number }>();
   expect(() => formatter(['__proto__'])).toThrow('none of them named __proto__');
-  expect(() => formatter([1 as never])).toThrow('no name of a field');
+  expect(() => formatter([1 as never])).toThrow('not the name of a field');
 });
 
 onEveryEngine(({ db, hives, database, engine }) => {

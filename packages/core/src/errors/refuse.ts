@@ -47,7 +47,8 @@ export function unknownNameText(what: string, name: unknown, choices: Iterable<s
   const [noun, ...owner] = what.split(' of ');
   const likely = nearest(name, all);
   const guess = likely === undefined ? '' : ` Did you mean ${shown(likely)}?`;
-  return `Unknown ${[`${noun} ${shown(name)}`, ...owner].join(' of ')}.${guess} ${all.length > 0 ? `Choose from: ${listed}` : 'There is none'}.`;
+  const offer = all.length > 0 ? `Choose from: ${listed.replace(/\.$/, '')}` : 'There is none';
+  return `Unknown ${[`${noun} ${shown(name)}`, ...owner].join(' of ')}.${guess} ${offer}.`;
 }
 
 export function unknownName(what: string, name: unknown, choices: Iterable<string>): never {
