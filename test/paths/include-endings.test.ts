@@ -99,6 +99,6 @@ describe.each(await offices())('$name', ({ db, has }) => {
     // @ts-expect-error
     await refused(() => teams.include('people as id'), 'Two outputs are called');
     // @ts-expect-error
-    await refused(() => teams.include('peeple'), /relation of teams.*people/s);
+    await refused(() => teams.include('peeple'), /relation "peeple" of teams.*people/s);
   });
 });

@@ -67,6 +67,6 @@ describe.each(await offices())('$name', ({ db, same }) => {
     // @ts-expect-error
     await refused(() => db.from('teams').rightJoin('people'), 'needs a condition');
     // @ts-expect-error
-    await refused(() => db.from('teams').join('tasks'), /relation of teams.*people/s);
+    await refused(() => db.from('teams').join('tasks'), /relation "tasks" of teams.*people/s);
   });
 });

@@ -111,6 +111,10 @@ describe.each(await stores())('$name', ({ db, schema, database, sent, reset, con
     expect(await items()).toEqual(['ann 9001 1', 'ann 9003 7', 'bob 9002 3']);
     expect(await links.replace([link(9003, 8), link(9004, 8)]).run()).toEqual({ count: 3 });
     await expect(links.replace([link(1, 1)]).run()).rejects.toMatchObject({ kind: 'foreign-key' });
+    for (const write of [links.add, links.replace]) {
+      const misspelt = write([link(9001, 1), { product_id: lookup({ sku: 'blot' }), quantity: 1 }]);
+      await expect(misspelt.run()).rejects.toMatchObject({ kind: 'no-rows' });
+    }
     expect(await items()).toEqual(['ann 9003 8', 'ann 9004 8', 'bob 9002 3']);
     expect(await links.replace([]).run()).toEqual({ count: 2 });
     expect(await items()).toEqual(['bob 9002 3']);

@@ -56,9 +56,11 @@ function conclusion({ ok, order, broken, steps, statements, unchecked, risks, co
     ? `${coverage.total - coverage.recorded} of ${counted(coverage.total, 'query call')} never recorded`
     : 'coverage unknown without --project';
   return [
-    `Order: ${order}. ${meanings[order]}${failsAnyway ? ' The new code fails on its own schema too: mend it, or run sqlgen pull and sqlgen record again.' : ''}`,
-    ...steps.map((step, at) => `  ${at + 1}. ${oneLine(step)}`),
-    `${ok ? 'Passed' : 'Failed'} on ${statements.old} old and ${counted(statements.new, 'new statement')}: ${counted(risks.length, 'risk')}, ${unchecked.length} unchecked, ${calls}.`,
+    failsAnyway
+      ? 'No order is safe: the new code fails on its own schema. Mend it, or run sqlgen pull and sqlgen record again.'
+      : `Order: ${order}. ${meanings[order]}`,
+    ...(failsAnyway ? [] : steps).map((step, at) => `  ${at + 1}. ${oneLine(step)}`),
+    `${ok ? 'Passed' : 'Failed'}. Checked ${statements.old} old and ${counted(statements.new, 'new statement')}: ${counted(risks.length, 'risk')}, ${unchecked.length} unchecked, ${calls}.`,
   ];
 }
 

@@ -45,7 +45,7 @@ export function splitSteps(
     now.required.length > 0 && `Let ${listed(now.required)} be NULL, or give it a default.`,
     added &&
       dropped &&
-      'Deploy code that writes both the old and the new, and then copy the existing values in batches.',
+      'If the new replaces the old, deploy code that writes both, and then copy the existing values in batches.',
     added && !dropped && `Deploy code that writes ${added}, and then fill in the existing rows in batches.`,
     dropped &&
       `Deploy code that no longer uses ${dropped}. A default select lists every column, so leave a column out with omit.`,

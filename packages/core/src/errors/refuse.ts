@@ -38,17 +38,22 @@ function nearest(name: unknown, choices: readonly string[]): string | undefined 
   return best;
 }
 
-/** Names the likeliest choice, and lists all, those that start alike first. `what` is such as "column of books". */
-export function unknownNameText(what: string, name: unknown, choices: Iterable<string>): string {
+/** Lists the choices, those that start alike first. `what` is such as "column of books". */
+export function choicesText(what: string, name: unknown, choices: Iterable<string>, likely?: string): string {
   const start = typeof name === 'string' ? name.slice(0, 2).toLowerCase() : '';
   const isNear = (choice: string) => Number(choice.toLowerCase().startsWith(start));
   const all = [...choices].sort((a, b) => isNear(b) - isNear(a));
   const listed = all.slice(0, MAX_CHOICES).join(', ') + (all.length > MAX_CHOICES ? ', ...' : '');
   const [noun, ...owner] = what.split(' of ');
-  const likely = nearest(name, all);
   const guess = likely === undefined ? '' : ` Did you mean ${shown(likely)}?`;
   const offer = all.length > 0 ? `Choose from: ${listed.replace(/\.$/, '')}` : 'There is none';
   return `Unknown ${[`${noun} ${shown(name)}`, ...owner].join(' of ')}.${guess} ${offer}.`;
+}
+
+/** Also names the likeliest choice. That is code which a bundle of `formatter` alone does without. */
+export function unknownNameText(what: string, name: unknown, choices: Iterable<string>): string {
+  const all = [...choices];
+  return choicesText(what, name, all, nearest(name, all));
 }
 
 export function unknownName(what: string, name: unknown, choices: Iterable<string>): never {
@@ -57,7 +62,7 @@ export function unknownName(what: string, name: unknown, choices: Iterable<strin
 
 /** Lets through only one of a few words, which may then be written as SQL. */
 export function oneOf<Word extends string>(what: string, word: unknown, words: readonly Word[]): Word {
-  return words.includes(word as Word) ? (word as Word) : unknownName(what, word, words);
+  return words.includes(word as Word) ? (word as Word) : refuse(choicesText(what, word, words));
 }
 
 /** Lets through only a whole number, which may then be written as SQL. */

@@ -1,4 +1,4 @@
-import { refuse, shown, unknownName } from '../errors/refuse.js';
+import { choicesText, refuse, shown } from '../errors/refuse.js';
 import type { Members } from '../typing/members.js';
 import type { Flat } from '../typing/rows.js';
 import { isPlainObject } from '../values/json.js';
@@ -139,7 +139,7 @@ export class FieldSet implements StandardSchema, Members<Formatter<unknown>> {
   }
 
   field(name: string): StandardSchema {
-    return this.fields.get(name) ?? unknownName('field of this formatter', name, this.fields.keys());
+    return this.fields.get(name) ?? refuse(choicesText('field of this formatter', name, this.fields.keys()));
   }
 
   pick(...names: string[]): FieldSet {

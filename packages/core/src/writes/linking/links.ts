@@ -1,6 +1,6 @@
 /** The rows of a link table that belong to one owner, as `db.links` gives them. */
 
-import { ValueError } from '../../errors/errors.js';
+import { DatabaseError, ValueError } from '../../errors/errors.js';
 import { refuse } from '../../errors/refuse.js';
 import type { RunOptions } from '../../execution/executor.js';
 import { from } from '../../language/joins.js';
@@ -17,7 +17,7 @@ import { Inserter } from '../inserting/inserter.js';
 import { ignoring } from '../inserting/upsert.js';
 import { hasKey, inChunks, keysPerStatement } from '../keyed-rows.js';
 import { readParents, withLookups } from '../parents.js';
-import { Run } from '../run.js';
+import { NO_PARENT, Run } from '../run.js';
 import { sendAll } from '../send-change.js';
 import { tableOf } from '../target.js';
 
@@ -89,7 +89,14 @@ export function linksOf(session: Session, name: unknown, owner: unknown) {
         const run = new Run(session, undefined, options);
         const isOneStatement =
           how === 'add' || (how === 'remove' && rows.length <= keysPerStatement(context, others.length));
-        const { count } = await run.finish(() => (isOneStatement ? work(run) : run.atomically(() => work(run))));
+        const { count } = await run.finish(() =>
+          (isOneStatement ? work(run) : run.atomically(() => work(run))).catch((error) => {
+            // A count of 0 would also mean that the links were right already.
+            if (error !== NO_PARENT) throw error;
+            const message = `A lookup matched no row. Nothing was written to ${table.name}.`;
+            throw new DatabaseError('no-rows', message, { table: table.name });
+          }),
+        );
         return { count };
       },
     };
