@@ -9,7 +9,7 @@ import {
   type RenamedRelation,
   type SchemaOptions,
 } from '../config/config.js';
-import { type DraftTable, listed, spellingsOf, sqlNameOf, type Warn } from './draft.js';
+import { type DraftTable, spellingsOf, sqlNameOf, type Warn } from './draft.js';
 import { mismatchOf } from './mismatched-keys.js';
 import { addInverse, isUnique, type Link, towardsChild, towardsParent } from './relations.js';
 

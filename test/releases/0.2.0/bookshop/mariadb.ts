@@ -217,7 +217,16 @@ export interface Schema {
     | 'sharedLocks'
     | 'skipLocked'
     | 'window';
-  names: 'authors' | 'book_sales' | 'book_tags' | 'books' | 'customers' | 'order_items' | 'orders' | 'reviews' | 'tags';
+  names:
+    | 'authors'
+    | 'book_sales'
+    | 'book_tags'
+    | 'books'
+    | 'customers'
+    | 'order_items'
+    | 'orders'
+    | 'reviews'
+    | 'tags';
   views: 'book_sales';
   tables: {
     authors: AuthorsTable;
@@ -235,17 +244,7 @@ export interface Schema {
 export const schema: SchemaDescriptor<Schema> = defineSchema<Schema>({
   format: 1,
   dialect: 'mariadb',
-  features: [
-    'cte',
-    'deleteReturning',
-    'fullText',
-    'insertReturning',
-    'intersect',
-    'rowLocks',
-    'sharedLocks',
-    'skipLocked',
-    'window',
-  ],
+  features: ['cte', 'deleteReturning', 'fullText', 'insertReturning', 'intersect', 'rowLocks', 'sharedLocks', 'skipLocked', 'window'],
   tables: [
     '{"name":"authors","columns":[{"name":"id","kind":"int","native":"integer","bits":64,"optional":true,"autoIncrement":true},{"name":"name","kind":"text","native":"varchar"},{"name":"country","kind":"text","native":"varchar","nullable":true,"optional":true},{"name":"born","kind":"int","native":"integer","bits":64,"nullable":true,"optional":true}],"primaryKey":["id"],"relations":[{"name":"books","table":"books","columns":["id"],"targetColumns":["author_id"],"many":true}],"indexes":[{"name":"PRIMARY","columns":["id"],"unique":true}]}',
     '{"name":"book_sales","view":true,"columns":[{"name":"book_id","kind":"int","native":"integer","bits":64,"nullable":true},{"name":"title","kind":"text","native":"varchar","nullable":true},{"name":"sold","kind":"int","native":"int","bits":64,"nullable":true}],"indexes":[]}',

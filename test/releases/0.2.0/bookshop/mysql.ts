@@ -208,7 +208,16 @@ export interface TagsTable {
 export interface Schema {
   dialect: 'mysql';
   features: 'cte' | 'fullText' | 'intersect' | 'lateral' | 'rowLocks' | 'sharedLocks' | 'skipLocked' | 'window';
-  names: 'authors' | 'book_sales' | 'book_tags' | 'books' | 'customers' | 'order_items' | 'orders' | 'reviews' | 'tags';
+  names:
+    | 'authors'
+    | 'book_sales'
+    | 'book_tags'
+    | 'books'
+    | 'customers'
+    | 'order_items'
+    | 'orders'
+    | 'reviews'
+    | 'tags';
   views: 'book_sales';
   tables: {
     authors: AuthorsTable;

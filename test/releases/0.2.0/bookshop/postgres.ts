@@ -211,7 +211,16 @@ export interface Schema {
     | 'skipLocked'
     | 'updateReturning'
     | 'window';
-  names: 'authors' | 'book_sales' | 'book_tags' | 'books' | 'customers' | 'order_items' | 'orders' | 'reviews' | 'tags';
+  names:
+    | 'authors'
+    | 'book_sales'
+    | 'book_tags'
+    | 'books'
+    | 'customers'
+    | 'order_items'
+    | 'orders'
+    | 'reviews'
+    | 'tags';
   views: 'book_sales';
   tables: {
     authors: AuthorsTable;
@@ -229,19 +238,7 @@ export interface Schema {
 export const schema: SchemaDescriptor<Schema> = defineSchema<Schema>({
   format: 1,
   dialect: 'postgres',
-  features: [
-    'cte',
-    'deleteReturning',
-    'fullText',
-    'insertReturning',
-    'intersect',
-    'lateral',
-    'rowLocks',
-    'sharedLocks',
-    'skipLocked',
-    'updateReturning',
-    'window',
-  ],
+  features: ['cte', 'deleteReturning', 'fullText', 'insertReturning', 'intersect', 'lateral', 'rowLocks', 'sharedLocks', 'skipLocked', 'updateReturning', 'window'],
   tables: [
     '{"name":"authors","columns":[{"name":"id","kind":"int","native":"integer","bits":64,"optional":true,"autoIncrement":true},{"name":"name","kind":"text","native":"varchar"},{"name":"country","kind":"text","native":"varchar","nullable":true,"optional":true},{"name":"born","kind":"int","native":"integer","bits":64,"nullable":true,"optional":true}],"primaryKey":["id"],"relations":[{"name":"books","table":"books","columns":["id"],"targetColumns":["author_id"],"many":true}],"indexes":[]}',
     '{"name":"book_sales","view":true,"columns":[{"name":"book_id","kind":"int","native":"integer","bits":64,"nullable":true},{"name":"title","kind":"text","native":"varchar","nullable":true},{"name":"sold","kind":"int","native":"int","bits":64,"nullable":true}],"indexes":[]}',

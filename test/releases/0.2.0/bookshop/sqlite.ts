@@ -200,7 +200,16 @@ export interface TagsTable {
 export interface Schema {
   dialect: 'sqlite';
   features: 'cte' | 'deleteReturning' | 'insertReturning' | 'intersect' | 'updateReturning' | 'window';
-  names: 'authors' | 'book_sales' | 'book_tags' | 'books' | 'customers' | 'order_items' | 'orders' | 'reviews' | 'tags';
+  names:
+    | 'authors'
+    | 'book_sales'
+    | 'book_tags'
+    | 'books'
+    | 'customers'
+    | 'order_items'
+    | 'orders'
+    | 'reviews'
+    | 'tags';
   views: 'book_sales';
   tables: {
     authors: AuthorsTable;

@@ -12,7 +12,7 @@ export interface Tasks {
   id: number;
   userId: UserId;
   title: string;
-  state: 'open' | "it's done";
+  state: 'open' | 'it\'s done';
   done: boolean;
   cost: string | null;
   due: string | null;
@@ -102,17 +102,7 @@ export interface Schema {
 export const schema: SchemaDescriptor<Schema> = defineSchema<Schema>({
   format: 1,
   dialect: 'mariadb',
-  features: [
-    'cte',
-    'deleteReturning',
-    'fullText',
-    'insertReturning',
-    'intersect',
-    'rowLocks',
-    'sharedLocks',
-    'skipLocked',
-    'window',
-  ],
+  features: ['cte', 'deleteReturning', 'fullText', 'insertReturning', 'intersect', 'rowLocks', 'sharedLocks', 'skipLocked', 'window'],
   prefix: 'app_',
   tables: [
     '{"name":"tasks","collation":"utf8mb4_general_ci","columns":[{"name":"id","kind":"int","native":"int","bits":32,"optional":true,"autoIncrement":true},{"name":"userId","sqlName":"user_id","kind":"int","native":"int","bits":32},{"name":"title","kind":"text","native":"varchar","length":40},{"name":"state","kind":"enum","native":"enum","labels":["open","it\'s done"],"optional":true},{"name":"done","kind":"boolean","native":"tinyint","optional":true},{"name":"cost","kind":"decimal","native":"decimal","precision":8,"scale":2,"nullable":true,"optional":true},{"name":"due","kind":"date","native":"date","nullable":true,"optional":true},{"name":"seenAt","sqlName":"seen_at","kind":"datetime","native":"datetime","scale":3,"nullable":true,"optional":true},{"name":"details","kind":"json","native":"longtext","collation":"utf8mb4_bin","nullable":true,"optional":true},{"name":"digest","kind":"binary","native":"blob","length":65535,"nullable":true,"optional":true},{"name":"twice","kind":"int","native":"int","bits":32,"nullable":true,"optional":true,"computed":true},{"name":"tags","kind":"set","native":"set","labels":["a","b"],"nullable":true,"optional":true}],"primaryKey":["id"],"fullTextKeys":[["title"]],"indexes":[{"name":"PRIMARY","columns":["id"],"unique":true},{"name":"title","columns":["title"],"method":"fulltext"},{"name":"user_id","columns":["userId"]}],"relations":[{"name":"user","table":"users","columns":["userId"],"targetColumns":["id"],"toParent":true}]}',

@@ -12,7 +12,7 @@ export interface Tasks {
   id: number;
   userId: UserId;
   title: string;
-  state: 'open' | "it's done";
+  state: 'open' | 'it\'s done';
   done: boolean;
   cost: string | null;
   due: string | null;

@@ -12,7 +12,7 @@ export interface Tasks {
   id: number;
   userId: UserId;
   title: string;
-  state: 'open' | "it's done";
+  state: 'open' | 'it\'s done';
   done: boolean;
   cost: string | null;
   due: string | null;
@@ -102,19 +102,7 @@ export interface Schema {
 export const schema: SchemaDescriptor<Schema> = defineSchema<Schema>({
   format: 1,
   dialect: 'postgres',
-  features: [
-    'cte',
-    'deleteReturning',
-    'fullText',
-    'insertReturning',
-    'intersect',
-    'lateral',
-    'rowLocks',
-    'sharedLocks',
-    'skipLocked',
-    'updateReturning',
-    'window',
-  ],
+  features: ['cte', 'deleteReturning', 'fullText', 'insertReturning', 'intersect', 'lateral', 'rowLocks', 'sharedLocks', 'skipLocked', 'updateReturning', 'window'],
   prefix: 'app_',
   tables: [
     '{"name":"tasks","columns":[{"name":"id","kind":"int","native":"int4","bits":32,"optional":true,"autoIncrement":true},{"name":"userId","sqlName":"user_id","kind":"int","native":"int4","bits":32},{"name":"title","kind":"text","native":"varchar","length":40},{"name":"state","kind":"enum","native":"state","nativeSchema":"public","labels":["open","it\'s done"],"optional":true},{"name":"done","kind":"boolean","native":"bool","optional":true},{"name":"cost","kind":"decimal","native":"numeric","precision":8,"scale":2,"nullable":true,"optional":true},{"name":"due","kind":"date","native":"date","nullable":true,"optional":true},{"name":"seenAt","sqlName":"seen_at","kind":"datetime","native":"timestamptz","scale":3,"nullable":true,"optional":true},{"name":"details","kind":"json","native":"json","nullable":true,"optional":true},{"name":"digest","kind":"binary","native":"bytea","nullable":true,"optional":true},{"name":"twice","kind":"int","native":"int4","bits":32,"nullable":true,"optional":true,"computed":true},{"name":"tags","kind":"array","native":"_text","element":{"kind":"text","native":"text"},"nullable":true,"optional":true}],"primaryKey":["id"],"indexes":[{"name":"app_tasks_pkey","columns":["id"],"unique":true}],"relations":[{"name":"user","table":"users","columns":["userId"],"targetColumns":["id"],"toParent":true,"enforced":true}]}',

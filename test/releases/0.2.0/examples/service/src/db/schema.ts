@@ -85,17 +85,7 @@ export interface Schema {
 export const schema: SchemaDescriptor<Schema> = defineSchema<Schema>({
   format: 1,
   dialect: 'mariadb',
-  features: [
-    'cte',
-    'deleteReturning',
-    'fullText',
-    'insertReturning',
-    'intersect',
-    'rowLocks',
-    'sharedLocks',
-    'skipLocked',
-    'window',
-  ],
+  features: ['cte', 'deleteReturning', 'fullText', 'insertReturning', 'intersect', 'rowLocks', 'sharedLocks', 'skipLocked', 'window'],
   tables: [
     '{"name":"loans","columns":[{"name":"id","kind":"int","native":"int","bits":32,"optional":true,"autoIncrement":true},{"name":"tool_id","kind":"int","native":"int","bits":32},{"name":"member_id","kind":"int","native":"int","bits":32},{"name":"lent_at","kind":"datetime","native":"datetime","scale":0,"optional":true,"defaultsToNow":true},{"name":"returned_at","kind":"datetime","native":"datetime","scale":0,"nullable":true,"optional":true}],"primaryKey":["id"],"indexes":[{"name":"PRIMARY","columns":["id"],"unique":true},{"name":"member_id","columns":["member_id"]},{"name":"tool_id","columns":["tool_id"]}],"relations":[{"name":"member","table":"members","columns":["member_id"],"targetColumns":["id"],"toParent":true},{"name":"tool","table":"tools","columns":["tool_id"],"targetColumns":["id"],"toParent":true}]}',
     '{"name":"members","collation":"utf8mb4_general_ci","columns":[{"name":"id","kind":"int","native":"int","bits":32,"optional":true,"autoIncrement":true},{"name":"email","kind":"text","native":"varchar","length":200},{"name":"name","kind":"text","native":"varchar","length":100}],"primaryKey":["id"],"uniqueKeys":[["email"]],"indexes":[{"name":"PRIMARY","columns":["id"],"unique":true},{"name":"email","columns":["email"],"unique":true}],"relations":[{"name":"loans","table":"loans","columns":["id"],"targetColumns":["member_id"],"many":true}]}',
