@@ -12,9 +12,11 @@ const PACKED = ['test/{runtimes,install}/**/*.test.ts'];
 const SLOW = [
   ...PACKED,
   'test/{cost,docs,faults,migrate,package,releases,testing,verify}/**/*.test.ts',
-  'test/codegen/{from,from-exports,from-servers,real-schemas}.test.ts',
+  'test/codegen/{broken-queries,from,from-exports,from-servers,init,pull,pulled-queries,real-schemas}.test.ts',
+  'test/ddl/conversions.test.ts',
+  'test/drivers/{outside-work,timeouts}.test.ts',
   'test/fuzz/promise.test.ts',
-  'test/paths/{real-schemas,sizes}.test.ts',
+  'test/paths/{real-schemas,sizes,values}.test.ts',
   'test/types/{completions,cost,editor}.test.ts',
   'test/writes/large.test.ts',
 ];

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test, vi } from 'vitest';
 import { compilerOptions, ROOT, read, sqlgen, sqlite, workspace, write } from '../codegen/workspace.js';
@@ -98,7 +98,7 @@ test('records a program, and names its query that a dropped column breaks', { ti
   write({
     'migrations/2_drop.sql': '\nalter table users drop column nickname;',
     // In this checkout, the project also holds the source of the drivers.
-    'sqlgen.config.json': '{ "verify": { "ignore": ["../**"] } }',
+    'sqlgen.config.json': JSON.stringify({ verify: { ignore: [`${relative('.', ROOT)}/**`] } }),
     'tsconfig.json': JSON.stringify({ compilerOptions, files: ['src/app.ts'] }),
   });
   const status = git('status', '--porcelain');
